@@ -1,0 +1,48 @@
+"""ECG Viewer: read ECG records, find beats, draw spectrograms and classify the rhythm.
+
+For research; not a medical device. Importing this package loads neither Qt nor torch.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ecgviewer.errors import EcgError
+
+if TYPE_CHECKING:
+    from ecgviewer.beats import detect_r_peaks
+    from ecgviewer.models import Prediction, classify
+    from ecgviewer.records import Record, read_record
+    from ecgviewer.spectra import Spectrogram, spectrogram
+
+__version__ = "0.1.0"
+__all__ = [
+    "EcgError",
+    "Prediction",
+    "Record",
+    "Spectrogram",
+    "classify",
+    "detect_r_peaks",
+    "read_record",
+    "spectrogram",
+]
+
+# Loaded on first use, so that the window and `--help` do not wait for SciPy.
+_HOMES = {
+    "Prediction": "models",
+    "Record": "records",
+    "Spectrogram": "spectra",
+    "classify": "models",
+    "detect_r_peaks": "beats",
+    "read_record": "records",
+    "spectrogram": "spectra",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
