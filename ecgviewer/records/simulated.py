@@ -1,0 +1,144 @@
+"""The built-in examples. They are made from formulas and come from no patient."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ecgviewer.errors import EcgError
+from ecgviewer.records.record import Annotations, Lead, Record, Span, Tone
+from ecgviewer.records.simulated_waves import Wave, add_beat, band_noise, fibrillation_waves
+from ecgviewer.signals import Floats, as_rate
+
+EXAMPLES = {
+    "sinus": "Sinus rhythm",
+    "af": "Atrial fibrillation",
+    "ectopy": "Ectopic beats",
+    "noise": "Noisy recording",
+    "tones": "Test tones",
+}
+
+# Eq. 25 of Zhao, Särkkä and Rad (2020), whose first tones start at 1 s.
+_TONES = (
+    Tone(1, 150, 0.01),
+    Tone(1, 250, 0.3),
+    Tone(150, 400, 0.2),
+    Tone(250, 300, 0.13),
+    Tone(300, 500, 0.43),
+    Tone(400, 500, 0.1),
+)
+
+_P = Wave(-0.155, 0.09, 0.023, 0.019)
+_EARLY_P = Wave(-0.13, -0.05, 0.018, 0.018)
+_NARROW_QRS = (
+    Wave(-0.026, -0.07, 0.007, 0.006),
+    Wave(0, 0.95, 0.0115, 0.0095),
+    Wave(0.028, -0.2, 0.008, 0.012),
+)
+_VENTRICULAR = (
+    Wave(-0.055, 0.16, 0.014, 0.012),
+    Wave(0, -1.15, 0.021, 0.029),
+    Wave(0.26, 0.45, 0.085, 0.055),
+)
+
+
+def simulated_record(
+    name: str, *, duration: float | None = None, fs: float | None = None, seed: int = 0
+) -> Record:
+    """Return one of `EXAMPLES`, with its true beats as annotations.
+
+    An ECG lasts 30 s at 300 Hz unless told otherwise; "tones" lasts 500 s at 10 Hz.
+    """
+    if name not in EXAMPLES:
+        raise EcgError(f"There is no example {name!r}; choose from {', '.join(EXAMPLES)}.")
+    tones = name == "tones"
+    rate = as_rate((10 if tones else 300) if fs is None else fs)
+    seconds = (500 if tones else 30) if duration is None else duration
+    if not 1 <= seconds * rate < math.inf:
+        raise EcgError(f"An example must last one sample or more, not {duration!r} s.")
+    size = round(seconds * rate)
+    rng = np.random.default_rng(seed)
+    if tones:
+        y, annotations, lead = _tones(rng, size, rate), Annotations(), Lead("y", unit="")
+    else:
+        (y, annotations), lead = _ecg(name, rng, size, rate), Lead("I")
+    return Record(
+        name=f"{EXAMPLES[name]} (simulated)",
+        fs=rate,
+        n_samples=size,
+        leads=(lead,),
+        default_lead=lead.name,
+        source=lambda _, first, end: y[first:end].copy(),
+        format="Simulated",
+        annotations=annotations,
+        simulated=True,
+        true_tones=_TONES if tones else (),
+    )
+
+
+def _tones(rng: np.random.Generator, size: int, fs: float) -> Floats:
+    t = np.arange(size) / fs
+    y = rng.normal(0, 0.1, size)
+    for tone in _TONES:
+        y += np.sin(2 * np.pi * tone.frequency * t) * ((tone.start <= t) & (t < tone.stop))
+    return y
+
+
+def _rhythm(name: str, rng: np.random.Generator) -> Iterator[tuple[float, str]]:
+    """Yield the time (s) and the WFDB symbol of each beat, without end."""
+    time, drift, until_ectopic = 0.45, 0.0, 2
+    while True:
+        yield time, "N"
+        if name == "af":
+            time += 0.34 + rng.gamma(2.6, 0.115)
+            continue
+        drift = 0.85 * drift + rng.normal(0, 0.008)
+        interval = 0.83 + drift + 0.022 * math.sin(2 * math.pi * 0.24 * time)
+        if name == "ectopy" and (until_ectopic := until_ectopic - 1) == 0:
+            until_ectopic = int(rng.integers(3, 6))
+            early = interval * rng.uniform(0.58, 0.63)
+            ventricular = rng.random() < 0.8
+            yield time + early, "V" if ventricular else "A"
+            # An atrial beat resets the sinus node; a ventricular one leaves a full pause.
+            time += interval if ventricular else early + 0.1 * interval
+        time += interval
+
+
+def _waves(symbol: str, interval: float, fibrillating: bool) -> tuple[Wave, ...]:
+    if symbol == "V":
+        return _VENTRICULAR
+    stretch = (0.5 + 0.5 * interval / 0.83) ** 0.5
+    t_wave = Wave(0.255 * stretch, 0.13 if fibrillating else 0.26, 0.058 * stretch, 0.036)
+    if fibrillating:
+        return (*_NARROW_QRS, t_wave)
+    return (_EARLY_P if symbol == "A" else _P, *_NARROW_QRS, t_wave)
+
+
+def _ecg(name: str, rng: np.random.Generator, size: int, fs: float) -> tuple[Floats, Annotations]:
+    y: Floats = np.zeros(size)
+    beats, symbols, previous = [], [], -0.38
+    for time, symbol in _rhythm(name, rng):
+        if time > size / fs - 0.1:
+            break
+        breathing = 1 + 0.05 * math.sin(2 * math.pi * 0.24 * time + 1) + rng.normal(0, 0.015)
+        add_beat(y, fs, time, _waves(symbol, time - previous, name == "af"), breathing)
+        beats.append(min(round(time * fs), size - 1))
+        symbols.append(symbol)
+        previous = time
+    y -= y.mean()
+    y += 0.02 * band_noise(rng, size, fs, 0.1, 0.5) + 0.006 * band_noise(rng, size, fs, 3, 35)
+    if name == "af":
+        y += 0.03 * fibrillation_waves(rng, size, fs, 6.3)
+    if name == "noise":
+        y = 0.4 * y + _artefacts(rng, size, fs)
+    rhythm = Span(0, size / fs, "AFIB" if name == "af" else "N")
+    return y, Annotations(np.array(beats, np.int64), tuple(symbols), (rhythm,))
+
+
+def _artefacts(rng: np.random.Generator, size: int, fs: float) -> Floats:
+    """Loose electrodes and tense muscles, each coming and going."""
+    noise = 0.15 * band_noise(rng, size, fs, 0.2, 1)
+    for level, low, high in ((0.2, 1, 6), (0.12, 4, 14), (0.07, 15, 40)):
+        bursts = np.exp(0.8 * np.tanh(band_noise(rng, size, fs, 0.1, 0.7)))
+        noise += level * bursts * band_noise(rng, size, fs, low, high)
+    return noise
