@@ -1,0 +1,135 @@
+"""The table of methods, and the one function that runs them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecgviewer.errors import EcgError
+from ecgviewer.signals import Floats, Progress, as_rate, as_signal
+from ecgviewer.spectra import burg, cwt, fourierks, oscks, stft
+from ecgviewer.spectra.frames import frame_length
+from ecgviewer.spectra.method import Job, Method, Spectrogram, check_size
+from ecgviewer.spectra.parameters import HOP, Settings, rows_below_nyquist
+
+METHODS: dict[str, Method] = {
+    module.METHOD.name: module.METHOD for module in (fourierks, oscks, stft, cwt, burg)
+}
+
+
+def find_method(name: str) -> Method:
+    if not isinstance(name, str) or name.lower() not in METHODS:
+        raise EcgError(f"There is no method {name!r}; choose from {', '.join(METHODS)}.")
+    return METHODS[name.lower()]
+
+
+def limit_settings(settings: Settings, fs: float) -> tuple[Settings, dict[str, str]]:
+    """Lower what makes no sense at `fs` Hz. Also return, by keyword, why each was lowered."""
+    limited, reasons = dict(settings), {}
+    nyquist = f"half the sampling rate ({fs / 2:g} Hz)"
+    if rows_below_nyquist(limited["f0"], fs) < 1:
+        limited["f0"] = fs / 2 / (limited["m"] + 1)
+        reasons["f0"] = f"f₀ must stay below {nyquist}"
+    if limited["m"] > (rows := rows_below_nyquist(limited["f0"], fs)):
+        limited["m"] = rows
+        reasons["m"] = f"M·f₀ must stay below {nyquist}"
+    if "order" in limited:
+        length = frame_length(limited, fs)
+        if limited["order"] > burg.highest_order(length):
+            limited["order"] = burg.highest_order(length)
+            reasons["order"] = f"the order can be at most half the window ({length} samples)"
+    return limited, reasons
+
+
+def resolve_settings(
+    method: Method, fs: float, given: Mapping[str, Any]
+) -> tuple[Settings, list[str]]:
+    """Check `given` and add the defaults. Also return a note on each default that was lowered."""
+    declared = {parameter.name: parameter for parameter in method.parameters}
+    for name in given.keys() - declared.keys():
+        raise EcgError(f"{method.name} has no setting {name!r}; it has {', '.join(declared)}, hop.")
+    wanted: Settings = {
+        name: parameter.checked(given.get(name, parameter.default))
+        for name, parameter in declared.items()
+    }
+    settings, reasons = limit_settings(wanted, fs)
+    for name, reason in reasons.items():
+        if name in given:
+            top = f" with f0 = {wanted['f0']:g} Hz" if name == "m" else ""
+            raise EcgError(f"{name} = {wanted[name]:g} is too large{top}: {reason}.")
+    return settings, limit_notes(method, settings, reasons)
+
+
+def limit_notes(method: Method, settings: Settings, reasons: Mapping[str, str]) -> list[str]:
+    """Put the reasons of `limit_settings` into sentences."""
+    return [
+        f"{parameter.symbol} is limited to {settings[parameter.name]:.3g}: {reason}."
+        for parameter in method.parameters
+        if (reason := reasons.get(parameter.name))
+    ]
+
+
+def _checked_timestamps(timestamps: ArrayLike, method: Method, count: int) -> Floats:
+    if not method.takes_timestamps:
+        raise EcgError(f"{method.name} needs evenly spaced samples; fourierks takes timestamps.")
+    try:
+        times = as_signal(timestamps)
+    except EcgError:
+        raise EcgError("The timestamps must be a 1-D array of seconds.") from None
+    if len(times) != count:
+        raise EcgError(f"There are {len(times)} timestamps for {count} samples.")
+    if np.isnan(times).any() or (np.diff(times) < 0).any():
+        raise EcgError("The timestamps must be finite and must not run backwards.")
+    return times
+
+
+def spectrogram(
+    y: ArrayLike,
+    fs: float,
+    method: str = "fourierks",
+    *,
+    hop: int = 1,
+    timestamps: ArrayLike | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Spectrogram:
+    """Return the spectrogram of `y`, sampled at `fs` Hz and used as given; NaN marks a gap.
+
+    `method` is "fourierks", "oscks", "stft", "cwt" or "burg", and `settings` are those that
+    `METHODS[method].parameters` declares. For all of them the rows are f0, 2·f0 … m·f0 Hz, and
+    column k belongs to sample k·hop. Defaults are lowered to suit `fs`; given values never are.
+
+    FourierKS also takes uneven `timestamps` (s), for which `fs` is the typical rate. `progress`
+    is told the finished fraction, and may raise `Cancelled`.
+
+    >>> spectrogram(np.zeros(3000), 300, "fourierks", lam=10, m=100, hop=10).magnitude.shape
+    (100, 300)
+    """
+    chosen, samples, rate = find_method(method), as_signal(y), as_rate(fs)
+    hop = int(HOP.checked(hop))
+    values, _ = resolve_settings(chosen, rate, settings)
+    times = None if timestamps is None else _checked_timestamps(timestamps, chosen, len(samples))
+    missing = np.isnan(samples)
+    if missing.all():
+        raise EcgError("The signal is one gap: every sample is NaN.")
+    # Every method is proportional to the signal, so its size need never overflow a square.
+    scale = float(np.nanmax(np.abs(samples))) or 1.0
+    frequencies = values["f0"] * np.arange(1.0, values["m"] + 1)
+    report = progress or (lambda fraction: None)
+    job = Job(samples / scale, rate, frequencies, min(hop, len(samples)), times, report)
+    check_size(job.columns * len(frequencies), "use a larger hop or a shorter signal")
+    magnitude, reconstruction = chosen.compute(job, values)
+    magnitude *= scale
+    if reconstruction is not None:
+        reconstruction = np.where(missing, np.nan, reconstruction * scale)
+    report(1.0)
+    return Spectrogram(
+        magnitude=magnitude,
+        frequencies=frequencies,
+        times=np.arange(0, len(samples), hop) / rate if times is None else times[::hop].copy(),
+        method=chosen.name,
+        settings={**values, "hop": hop},
+        gaps=missing[::hop].copy(),
+        reconstruction=reconstruction,
+    )

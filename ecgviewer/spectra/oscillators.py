@@ -1,0 +1,144 @@
+"""A bank of damped stochastic oscillators, seen as a stationary Gaussian process.
+
+Oscillator j has the pole z = exp((−λ + 2πi·f)·Δt) and the variance v, so the covariance of their
+sum at lag n is Re Σ v·zⁿ. Both Kalman methods are this process plus noise.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from ecgviewer.signals import Floats
+from ecgviewer.spectra.method import check_size
+
+Complexes = NDArray[np.complexfloating[Any, Any]]
+
+_CACHED_CELLS = 2**16  # complex values that stay in a core's own cache
+
+
+def powers(z: Complexes, count: int) -> Complexes:
+    """Return the rows z⁰, z¹ … z^(count − 1)."""
+    table = np.empty((count, len(z)), complex)
+    table[0] = 1
+    done = 1
+    while done < count:
+        step = min(done, count - done)
+        np.multiply(table[:step], table[done - 1] * z, out=table[done : done + step])
+        done += step
+    return table
+
+
+def _real_times_complex(real: Floats, table: Complexes) -> Complexes:
+    """`real @ table` at half the cost of a complex product."""
+    product: Complexes = (real @ np.ascontiguousarray(table).view(float)).view(complex)
+    return product
+
+
+def _carries(inputs: Complexes, decay: Complexes, start: Complexes) -> Complexes:
+    """Run `state = decay·state + input`, and return the state before each input."""
+    states = np.empty_like(inputs)
+    state = start
+    for index, value in enumerate(inputs):
+        states[index] = state
+        state = state * decay + value
+    return states
+
+
+@dataclass(frozen=True, eq=False)
+class Oscillators:
+    """`exponents` are the logarithms of the poles; their real parts are negative."""
+
+    exponents: Complexes
+    variances: Floats
+
+    @classmethod
+    def of(cls, frequencies: Floats, rates: Floats, variances: Floats, fs: float) -> Self:
+        """Make them from frequencies (Hz) and decay rates λ (1/s)."""
+        return cls((2j * np.pi * frequencies - rates) / fs, variances)
+
+    @property
+    def slowest_decay(self) -> float:
+        """The smallest decay rate, per sample."""
+        return -float(self.exponents.real.max())
+
+    def _split_powers(self, count: int) -> tuple[Complexes, Complexes]:
+        """Return two short tables such that z^(a·len(fine) + b) = coarse[a]·fine[b]."""
+        width = math.isqrt(count) + 1
+        coarse = powers(np.exp(self.exponents * width), count // width + 1)
+        return coarse, powers(np.exp(self.exponents), width)
+
+    def _series(self, weights: Floats | Complexes, count: int) -> Floats:
+        coarse, fine = self._split_powers(count)
+        series: Floats = (coarse * weights).conj().view(float) @ fine.view(float).T
+        return series.ravel()[:count]
+
+    def covariance(self, lags: int) -> Floats:
+        """Return the covariance of the sum at lags 0 … `lags` − 1."""
+        return self._series(self.variances, lags)
+
+    def spectrum(self, size: int) -> Floats:
+        """Return the exact power spectrum at the frequencies of a real FFT of `size` points."""
+        wrapped = self._series(-self.variances / np.expm1(self.exponents * size), size)
+        power: Floats = 2 * scipy.fft.rfft(wrapped).real - self.variances.sum()
+        return np.maximum(power, 0)
+
+    def power_sums(self, x: Floats) -> Complexes:
+        """Return Σ x[n]·zⁿ for each pole."""
+        coarse, fine = self._split_powers(len(x))
+        blocks = np.zeros((len(coarse), len(fine)))
+        blocks.ravel()[: len(x)] = x
+        sums: Complexes = (_real_times_complex(blocks, fine) * coarse).sum(axis=0)
+        return sums
+
+    def envelopes(self, x: Floats, hop: int, *, first: int = 0, causal: bool = False) -> Floats:
+        """Return |Σ exp(−λ|k − n|Δt + iω(k − n))·x[n]| for k = first, first + hop, …
+
+        One row an oscillator. `causal` sums over n ≤ k only.
+
+        Each sum is a first-order recursion over blocks of `hop` samples. Blocks are grouped, and
+        a coarse pass finds the state at each group's edge, so that all groups can step together.
+        """
+        rows = len(self.exponents)
+        columns = -(-(len(x) - first) // hop)
+        steps = max(1, min(math.isqrt(columns) // 2, 512 // hop))
+        groups = -(-columns // steps)
+        width = steps * hop
+        check_size(2 * width * rows, "use a smaller hop")
+        table = powers(np.exp(self.exponents), width + 1)
+
+        # Block c ends on column c's sample: it enters that column from the past, and the column
+        # before from the future.
+        start = first - hop + 1
+        padded = np.zeros(groups * width + hop)
+        padded[max(-start, 0) : len(x) - start] = x[max(start, 0) :]
+        past, future = padded[:-hop].reshape(groups, width), padded[hop:].reshape(groups, width)
+        rest = np.zeros(rows, complex)
+        earlier = self.power_sums(x[:start][::-1]) if start > 0 else rest
+        from_past = _carries(_real_times_complex(past, table[-2::-1]), table[-1], earlier)
+        ahead = table[1:].conj()
+        from_future = _carries(_real_times_complex(future, ahead)[::-1], ahead[-1], rest)[::-1]
+        behind = np.ascontiguousarray(table[:hop][::-1])
+
+        result = np.empty((groups, steps, rows))
+        batch = max(1, _CACHED_CELLS // 2 // (steps * rows))
+        sums = np.empty((steps, min(batch, groups), rows), complex)
+        for begin in range(0, groups, batch):
+            part = slice(begin, begin + batch)
+            state = from_past[part]
+            total = sums[:, : len(state)]
+            for step in range(steps):
+                state = np.multiply(state, table[hop], out=total[step])
+                state += _real_times_complex(past[part, step * hop : (step + 1) * hop], behind)
+            if not causal:
+                state = from_future[part].copy()
+                for step in reversed(range(steps)):
+                    state *= ahead[hop - 1]
+                    block = future[part, step * hop : (step + 1) * hop]
+                    state += _real_times_complex(block, ahead[:hop])
+                    total[step] += state
+            np.abs(total.transpose(1, 0, 2), out=result[part])
+        return result.reshape(-1, rows)[:columns].T

@@ -1,0 +1,112 @@
+"""OscKS: stochastic oscillators and a drifting bias, estimated by a steady-state smoother.
+
+Section 2.2 of Zhao, Särkkä and Bahrami Rad (2020). The steady-state filter's innovations are the
+signal passed through its whitening filter, which the spectrum gives without a Riccati solve; the
+smoother passes them back through the same filter. That is the printed recursion, ends included.
+
+Departure from the paper: the bias starts at the signal's early mean and not at zero, so that an
+offset changes nothing. A steady state has no gaps, so those are bridged by straight lines.
+"""
+
+import math
+
+import numpy as np
+import scipy
+
+from ecgviewer.signals import Floats, bridge_gaps
+from ecgviewer.spectra.fourierks import TIME_CONSTANTS, decay_rates
+from ecgviewer.spectra.method import Estimate, Job, Method, check_size
+from ecgviewer.spectra.oscillators import Oscillators
+from ecgviewer.spectra.parameters import ESTIMATE, F0, LAM, LAM_GROWTH, M, Parameter, Q, R, Settings
+from ecgviewer.spectra.toeplitz import fast_size, whitening_filter
+
+START_PERIODS = 5
+"""The bias starts at the mean over this many periods of f₀."""
+
+_REACH = 16  # time constants of the oscillators that the filters cover
+
+Q_B = Parameter(
+    name="q_b",
+    symbol="q_b",
+    help="Drift of the baseline. Larger hides more wander.",
+    default=1.0,
+    span=(1e-7, 100),
+    log=True,
+)
+
+
+def _bank(frequencies: Floats, fs: float, settings: Settings) -> Oscillators:
+    rates = decay_rates(frequencies, settings)
+    return Oscillators.of(frequencies, rates, settings["q"] / (2 * rates), fs)
+
+
+def _bias_decay(bank: Oscillators, drift: float, noise: float) -> float:
+    """Return the rate (per sample) at which the filter forgets the bias, if that is slow.
+
+    It is a real zero of the signal's spectrum. Faster rates than half the oscillators' need no
+    special care, and come back as that.
+    """
+    ceiling = min(bank.slowest_decay / 2, 1.0)
+    decay = 0.0
+    for _ in range(100):
+        sums = -1 / np.expm1(bank.exponents + decay) - 1 / np.expm1(bank.exponents - decay) - 1
+        power = max(float(bank.variances @ sums.real), 0) + noise
+        previous, decay = decay, min(2 * math.asinh(math.sqrt(drift / power) / 2), ceiling)
+        if math.isclose(previous, decay, rel_tol=1e-13):
+            break
+    return decay
+
+
+def _convolve(first: Floats, second: Floats, length: int) -> Floats:
+    size = fast_size(max(length, len(first) + len(second)))
+    full: Floats = scipy.fft.irfft(scipy.fft.rfft(first, size) * scipy.fft.rfft(second, size))
+    return full[:length]
+
+
+def _whitening_taps(
+    bank: Oscillators, drift: float, noise: float, reach: int, count: int
+) -> Floats:
+    """Return `count` taps. The bias's pole and zero are too slow for an FFT, and go by formula."""
+    size = fast_size(2 * reach)
+    decay = _bias_decay(bank, drift, noise)
+    pole, leak = math.exp(-decay), -math.expm1(-decay)
+    difference = 4 * np.sin(np.pi * np.arange(size // 2 + 1) / size) ** 2
+    power = (difference * (bank.spectrum(size) + noise) + drift) / (pole * difference + leak**2)
+    high_pass = np.concatenate([[1.0], -leak * np.exp(-decay * np.arange(count - 1))])
+    return _convolve(whitening_filter(power), high_pass, count)
+
+
+def _compute(job: Job, settings: Settings) -> Estimate:
+    bank = _bank(job.frequencies, job.fs, settings)
+    reach = math.ceil(_REACH / bank.slowest_decay) + 64
+    check_size(16 * reach, "OscKS needs a larger lam at this sampling rate")
+    y, noise = bridge_gaps(job.y), settings["r"]
+    start = y[: math.ceil(START_PERIODS * job.fs / settings["f0"])].mean()
+    taps = _whitening_taps(bank, settings["q_b"] / job.fs, noise, reach, len(y) + reach)
+    innovations = _convolve(y - start, taps[: len(y)], len(y))
+    job.progress(0.5)
+    if settings["estimate"] == "filter":
+        magnitude = bank.envelopes(innovations, job.hop, causal=True)
+        magnitude *= (bank.variances * np.abs(bank.power_sums(taps[:reach])))[:, None]
+        return Estimate(magnitude, y - noise * taps[0] * innovations)
+    # The steady state has seen an endless quiet past, and the weights reach back into it.
+    alpha = _convolve(innovations[::-1], taps, len(taps))[::-1]
+    magnitude = bank.envelopes(alpha, job.hop, first=reach)
+    magnitude *= bank.variances[:, None]
+    return Estimate(magnitude, y - noise * alpha[reach:])
+
+
+def _margin(settings: Settings, fs: float) -> float:
+    bank = _bank(settings["f0"] * np.arange(1.0, settings["m"] + 1), fs, settings)
+    decay = _bias_decay(bank, settings["q_b"] / fs, settings["r"])
+    return TIME_CONSTANTS / (decay * fs)
+
+
+METHOD = Method(
+    name="oscks",
+    title="OscKS",
+    summary="Steady-state Kalman smoother on stochastic oscillators",
+    parameters=(LAM, Q, R, M, F0, Q_B, LAM_GROWTH, ESTIMATE),
+    compute=_compute,
+    margin=_margin,
+)
