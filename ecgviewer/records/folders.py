@@ -1,0 +1,148 @@
+"""Records in folders: finding them, their labels, and cheap facts for a long list."""
+
+import csv
+import hashlib
+import io
+import os
+import re
+from pathlib import Path
+
+from ecgviewer.errors import EcgError
+from ecgviewer.records.decoding import decode, looks_like_text
+from ecgviewer.records.formats import BY_SUFFIX, FORMATS, HEAD_BYTES
+from ecgviewer.records.limits import read_whole
+from ecgviewer.records.reading import PathLike, main_file, read_record
+from ecgviewer.records.record import Record
+from ecgviewer.records.wfdb_header import read_header
+from ecgviewer.records.wfdb_record import record_files
+
+# Tables that come with data sets and hold no signal.
+_SIDE_FILE = re.compile(
+    r"(reference|records|annotators|folds|labels|readme|licen[cs]e|(sha\d+|md5)sums)([-_.].*)?"
+)
+_SAMPLED_BLOCKS, _BLOCK_BYTES = 64, 2**16
+_PROBE_BYTES = 2**21
+
+
+def find_records(folder: PathLike) -> list[Path]:
+    """Return one path for each record in `folder` and below, in natural order.
+
+    Left out are hidden files, label tables, and the segments and signal files of WFDB records.
+    """
+    root = Path(folder)
+    try:
+        os.scandir(root).close()
+    except OSError as error:
+        raise EcgError(f"Cannot list {root}: {error.strerror or error}.") from error
+    found: list[Path] = []
+    for parent, folders, files in os.walk(root):
+        folders[:] = sorted((name for name in folders if name[0] != "."), key=_natural)
+        found += _records_among(Path(parent), [n for n in files if not n.startswith((".", "~$"))])
+    return found
+
+
+def _natural(name: str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())
+
+
+def _records_among(folder: Path, names: list[str]) -> list[Path]:
+    headers = {name[:-4].casefold(): name for name in names if name.lower().endswith(".hea")}
+    records, with_signals = set(headers.values()), set()
+    for name in names:
+        stem, suffix = os.path.splitext(name.casefold())  # noqa: PTH122 (Path is slow in bulk)
+        if stem in headers and suffix not in (".edf", ".bdf", ".csv", ".xml"):
+            if suffix in (".dat", ".mat"):
+                with_signals.add(stem)
+        elif not _SIDE_FILE.fullmatch(stem) and (suffix in BY_SUFFIX or _has_mark(folder / name)):
+            records.add(name)
+    # Only a header with no signal file of its own name can be the master of segments.
+    for stem in headers.keys() - with_signals:
+        records -= {path.name for path in record_files(folder / headers[stem])} - {headers[stem]}
+    return [folder / name for name in sorted(records, key=_natural)]
+
+
+def _has_mark(path: Path) -> bool:
+    """Whether a file with an unknown ending, as DICOM files often have, is in a binary format."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+    except OSError:
+        return False
+    marked = [entry for entry in FORMATS if entry.reader in ("edf", "ishne", "kardia", "dicom")]
+    return path.name != "DICOMDIR" and any(entry.recognises(head) for entry in marked)
+
+
+def reference_labels(folder: PathLike) -> dict[str, str]:
+    """Return record name → label from the folder's REFERENCE.csv; empty if it has none."""
+    paths = [Path(folder) / name for name in ("REFERENCE.csv", "reference.csv", "REFERENCE.CSV")]
+    path = next((path for path in paths if path.is_file()), None)
+    if path is None:
+        return {}
+    try:
+        raw = read_whole(path)
+        if raw and not looks_like_text(raw[:HEAD_BYTES]):
+            raise EcgError("it is not text.")
+        text = decode(raw)
+        separator = max(",;\t", key=text.count)
+        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator))
+    except (OSError, csv.Error, EcgError) as error:
+        raise EcgError(f"Cannot read {path}: {error}") from error
+    labels = {}
+    for row in rows:
+        name, label = (cell.strip() for cell in [*row, "", ""][:2])
+        if name and label and name.casefold() not in ("record", "recording", "name", "file"):
+            labels[re.sub(r"^.*[/\\]|\.(hea|mat|dat)$", "", name)] = label
+    return labels
+
+
+def fingerprint(record: Record | PathLike) -> str:
+    """Identify a record by its files' content, wherever they lie and whatever the answers.
+
+    A file above 4 MB is known by its size and 64 evenly spread blocks, so a Holter costs no more.
+    """
+    digest = hashlib.sha256()
+    if isinstance(record, Record):
+        if record.path is None:
+            digest.update(f"{record.fs} {record.n_samples} {record.lead_names}".encode())
+            digest.update(record.samples(record.leads[0].name, 0, 2**20).tobytes())
+            return digest.hexdigest()[:32]
+        record = record.path
+    main = main_file(record)
+    files = [main]
+    if main.suffix.lower() == ".hea":
+        files += record_files(main)[:8]
+        files += [
+            part for file in files[1:] if file.suffix == ".hea" for part in record_files(file)
+        ]
+    try:
+        for path in filter(Path.is_file, files):
+            size = path.stat().st_size
+            digest.update(size.to_bytes(8, "little"))
+            with path.open("rb") as file:
+                if size <= _SAMPLED_BLOCKS * _BLOCK_BYTES:
+                    digest.update(file.read())
+                    continue
+                for block in range(_SAMPLED_BLOCKS):
+                    file.seek(block * (size - _BLOCK_BYTES) // (_SAMPLED_BLOCKS - 1))
+                    digest.update(file.read(_BLOCK_BYTES))
+    except OSError as error:
+        raise EcgError(f"Cannot read {main.name}: {error.strerror or error}.") from error
+    return digest.hexdigest()[:32]
+
+
+def probe_duration(path: PathLike) -> float | None:
+    """Return a record's length in seconds; None if it is unclear, unreadable or slow to find."""
+    try:
+        main = main_file(path)
+        if main.suffix.lower() == ".hea":
+            header = read_header(main)
+            if header.fs and header.n_frames:
+                return header.n_frames / header.fs
+        by_range = main.suffix.lower() in (".hea", ".edf", ".bdf", ".rec", ".ecg", ".ishne")
+        if by_range or main.stat().st_size <= _PROBE_BYTES:
+            return read_record(main).duration
+    except (EcgError, OSError):
+        pass
+    return None

@@ -1,0 +1,144 @@
+"""WFDB records of one segment or many."""
+
+import re
+from bisect import bisect_right
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ecgviewer.errors import EcgError
+from ecgviewer.records import limits
+from ecgviewer.records.contents import Channel, Contents, listing
+from ecgviewer.records.leads import millivolts_per, named_as_ecg
+from ecgviewer.records.timebase import Reader, at_rate
+from ecgviewer.records.wfdb_annotations import add_annotations
+from ecgviewer.records.wfdb_header import Header, read_header
+from ecgviewer.records.wfdb_samples import beside, segment_channels
+from ecgviewer.signals import Floats
+
+_Piece = tuple[int, int, float, Reader]
+"""Where a segment's part of a channel starts and ends, its scale, and its samples."""
+
+
+def read(path: Path) -> Contents:
+    header = read_header(path)
+    channels = _joined_channels(header) if header.segments else segment_channels(header)
+    # WFDB's own default unit is the mV of an ECG, so a voltage with an unknown name is one.
+    kinds = [named_as_ecg(channel.name) for channel in channels]
+    if True in kinds or False not in kinds:
+        channels = [
+            replace(c, is_ecg=True) if kind is None and c.unit in ("mV", "") else c
+            for c, kind in zip(channels, kinds, strict=True)
+        ]
+    contents = Contents("WFDB", channels, details={"Start": header.start})
+    contents.suggested_fs = 250.0
+    contents.patient = _comment_fields(header.comments)
+    if header.segments:
+        contents.details["Segments"] = str(len(header.segments))
+    if header.fs:
+        duration = max(channel.n_samples / (channel.fs or header.fs) for channel in channels)
+        add_annotations(contents, path, header.fs, duration)
+    return contents
+
+
+def _comment_fields(comments: tuple[str, ...]) -> dict[str, str]:
+    """Comments are free text that often describes the person, so all count as patient details."""
+    fields = {}
+    for number, comment in enumerate(comments[:100], 1):
+        match = re.fullmatch(r"(\w[\w ]{0,30}):\s*(.*)", comment)
+        if match and match[1] not in fields:
+            fields[match[1]] = match[2]
+        else:
+            fields[f"Comment {number}"] = comment
+    return fields
+
+
+def _segment_headers(master: Header) -> list[tuple[int, int, Header]]:
+    """Return (first frame, frames, header) of each segment that has samples."""
+    paths = {name: beside(master.path, f"{name}.hea") for name, _ in master.segments if name != "~"}
+    if missing := [path.name for path in paths.values() if not path.is_file()]:
+        raise EcgError(f"the header names segments that are missing: {listing(missing)}.")
+    segments, start = [], 0
+    for name, n_frames in master.segments:
+        if name != "~" and n_frames:
+            try:
+                header = read_header(paths[name])
+            except EcgError as error:
+                raise EcgError(f"in segment {paths[name].name}, {error}") from error
+            if header.segments:
+                raise EcgError(f"segment {name} has segments of its own, which WFDB forbids.")
+            segments.append((start, n_frames, replace(header, fs=1.0, n_frames=n_frames)))
+        start += n_frames
+    return segments
+
+
+def _joined_channels(master: Header) -> list[Channel]:
+    """Join segments by signal name; a signal is NaN wherever a segment lacks it."""
+    total = sum(n_frames for _, n_frames in master.segments)
+    limits.check_extent(total, max(master.fs or 250.0, limits.MIN_RATE))
+    parts: dict[tuple[str, int], list[tuple[int, int, Channel]]] = {}
+    for start, n_frames, header in _segment_headers(master):
+        seen: Counter[str] = Counter()
+        for channel in segment_channels(header):
+            seen[channel.name] += 1
+            key = (channel.name, seen[channel.name])
+            parts.setdefault(key, []).append((start, start + n_frames, channel))
+    limits.check_channel_count(len(parts))
+
+    channels = []
+    for (name, _), found in parts.items():
+        # With a frame rate of 1, a segment channel's rate is its samples a frame.
+        per_frame = round(max(channel.fs or 1 for _, _, channel in found))
+        units = [channel.unit for _, _, channel in found]
+        unit = next((unit for unit in units if millivolts_per(unit)), units[0])
+        pieces = [
+            (start * per_frame, end * per_frame, _scale(part.unit, unit), at_rate(part, per_frame))
+            for start, end, part in found
+        ]
+        fs = master.fs and master.fs * per_frame
+        channels.append(Channel(name, unit, fs, total * per_frame, partial(_read_pieces, pieces)))
+    return channels
+
+
+def _scale(unit: str, target: str) -> float:
+    """A segment in a unit that cannot be converted becomes a gap, not a wrong amplitude."""
+    have, want = millivolts_per(unit), millivolts_per(target)
+    return 1.0 if not want else have / want if have else np.nan
+
+
+def _read_pieces(pieces: list[_Piece], first: int, end: int) -> Floats:
+    values = np.full(end - first, np.nan)
+    for start, stop, scale, read in pieces[bisect_right(pieces, first, key=lambda p: p[1]) :]:
+        if start >= end:
+            break
+        low, high = max(first, start), min(end, stop)
+        values[low - first : high - first] = read(low - start, high - start) * scale
+    return values
+
+
+def header_for(path: Path) -> Path | None:
+    """Return the header that describes the signal or annotation file `path`, if there is one."""
+    stems = dict.fromkeys([path.stem, re.sub(r"[_-]?[a-zA-Z]+$|_\d$", "", path.stem)])
+    for stem in stems:
+        for header in (path.with_name(f"{stem}.hea"), path.with_name(f"{stem}.HEA")):
+            if not header.is_file():
+                continue
+            if stem == path.stem and path.suffix.lower() in (".dat", ".mat", ".atr", ".qrs"):
+                return header
+            if path in record_files(header):
+                return header
+    return None
+
+
+def record_files(header: Path) -> list[Path]:
+    """Return the files that a header names: signal files, or the headers of its segments."""
+    try:
+        parsed = read_header(header)
+    except (EcgError, OSError):
+        return []
+    names = [signal.file for signal in parsed.signals]
+    names += [f"{name}.hea" for name, _ in parsed.segments]
+    return [beside(header, name) for name in dict.fromkeys(names) if not name.startswith("~")]
