@@ -1,0 +1,61 @@
+"""Times as people read and type them, and round places for the ticks of a time axis."""
+
+import math
+import re
+
+from ecgviewer.errors import EcgError
+
+_TICK_STEPS = (
+    *(0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
+    *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
+    *(3600 * hours for hours in (1, 2, 3, 6, 12, 24, 48, 96, 240)),
+)
+
+
+def format_time(seconds: float, decimals: int = 0, *, hours: bool = False) -> str:
+    """Return `m:ss`, or `h:mm:ss` from one hour on or if `hours`."""
+    whole, fraction = divmod(round(abs(seconds) * 10**decimals), 10**decimals)
+    minutes, second = divmod(whole, 60)
+    hour, minute = divmod(minutes, 60)
+    text = f"{hour}:{minute:02}:{second:02}" if hour or hours else f"{minute}:{second:02}"
+    sign = "−" if seconds < 0 and (whole or fraction) else ""
+    return f"{sign}{text}.{fraction:0{decimals}}" if decimals else sign + text
+
+
+def format_duration(seconds: float) -> str:
+    """Return a length such as `9.5 s`, `30 min 6 s` or `24 h`."""
+    if round(seconds, 1) < 60:
+        return f"{round(seconds, 1):g} s"
+    if round(seconds) < 3600:
+        minutes, rest = divmod(round(seconds), 60)
+        return f"{minutes} min {rest} s" if rest else f"{minutes} min"
+    hours, rest = divmod(round(seconds / 60), 60)
+    return f"{hours} h {rest} min" if rest else f"{hours} h"
+
+
+def parse_time(text: str) -> float:
+    """Return the seconds of `90`, `1:30` or `0:01:30.5`."""
+    cleaned = text.strip().replace(",", ".").removesuffix("s").strip()
+    if not re.fullmatch(r"([0-9]{1,9}:){0,2}[0-9]{1,9}(\.[0-9]*)?", cleaned):
+        raise EcgError(f"{text!r} is not a time. Type seconds, m:ss or h:mm:ss.")
+    return float(sum(float(p) * 60**i for i, p in enumerate(reversed(cleaned.split(":")))))
+
+
+def time_ticks(
+    start: float, stop: float, width: float, digit_width: float
+) -> list[tuple[float, str]]:
+    """Return `(seconds, label)` for an axis `width` px long, spaced so that no labels touch."""
+    if not (stop > start and width > 0):
+        return []
+
+    def name(time: float, step: float) -> str:
+        decimals = max(0, -math.floor(math.log10(step)))
+        if stop <= 100:
+            return f"{time:.{decimals}f} s"
+        return format_time(time, decimals, hours=stop >= 3600)
+
+    for step in _TICK_STEPS:
+        if step / (stop - start) * width >= (len(name(stop, step)) + 3) * digit_width:
+            break
+    counts = range(math.ceil(start / step - 1e-9), math.floor(stop / step + 1e-9) + 1)
+    return [(count * step, name(count * step, step)) for count in counts]

@@ -1,0 +1,1 @@
+"""The trace on ECG paper, and the overview of the whole record above it."""

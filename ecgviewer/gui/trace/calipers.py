@@ -1,0 +1,249 @@
+"""Calipers: an interval in ms and bpm and a height in mV, which can march along the strip."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+from PyQt6.QtCore import QLineF, QPointF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen
+
+from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.timefmt import format_duration
+from ecgviewer.gui.trace.frame import Lane, TraceFrame
+from ecgviewer.gui.trace.paper import paint_chip
+from ecgviewer.gui.trace.tools import Pointer, TraceTool
+from ecgviewer.gui.trace.view import format_amplitude
+from ecgviewer.gui.widgets import faded, present
+from ecgviewer.signals import Floats
+
+_REACH = 7  # px within which a leg is grabbed, or drawn to an R-peak
+_SNAP_LIMIT = 0.06  # s; zoomed out, a few pixels would leave no place that does not snap
+_CLOSEST_MARCH = 5  # px
+_RATE_RANGE = (0.1, 6.0)  # s; an interval outside it is no heart rate
+
+Grip = Literal["first", "second", "both"]
+
+
+class Tip(NamedTuple):
+    """The point of one leg: seconds, and a value in the lead's unit."""
+
+    time: float
+    value: float
+
+
+@dataclass(frozen=True)
+class Measurement:
+    lead: str
+    first: Tip
+    second: Tip
+
+    @property
+    def interval(self) -> float:
+        return abs(self.second.time - self.first.time)
+
+    @property
+    def start(self) -> float:
+        return min(self.first.time, self.second.time)
+
+    def moved(self, seconds: float, rise: float = 0.0) -> "Measurement":
+        first, second = (Tip(t + seconds, v + rise) for t, v in (self.first, self.second))
+        return Measurement(self.lead, first, second)
+
+
+class Calipers(TraceTool):
+    def __init__(self, shell: Shell) -> None:
+        self._shell, self._state, self._trace = shell, shell.state, shell.trace
+        self.measurement: Measurement | None = None
+        self._grip: Grip | None = None
+        self._held = Tip(0.0, 0.0)  # the mouse, from the first tip, while both legs are dragged
+        add = partial(shell.add_action, "Trace", section="calipers")
+        tip = "Calipers: drag across the trace to measure"
+        self.switch = add("&Calipers", shortcut="C", checked=False, toolbar=True, tip=tip)
+        self._snap = add(
+            "Snap calipers to R-pea&ks",
+            partial(shell.settings.set, "trace.snap"),
+            checked=shell.settings.get("trace.snap", True),
+            tip="Hold Shift while dragging to measure freely",
+        )
+        self._march = add("&March the calipers", self._set_marching, shortcut="M", checked=False)
+        add("Measure the RR &interval in the middle", self._measure_rr, shortcut="Shift+C")
+        add("Step the calipers for&ward", lambda: self._step(1), shortcut="Shift+Right")
+        add("Step the calipers &back", lambda: self._step(-1), shortcut="Shift+Left")
+        shell.trace.add_tool(self, self.switch)
+        shell.trace.tool_overlays.append(self._paint)
+        self._state.watch(lambda: self._show(None), self._state.record, now=False)
+
+    @property
+    def reading(self) -> str:
+        """Such as "800 ms · 75 bpm · 1.000 mV"; the height is from the left tip to the right."""
+        if self.measurement is None:
+            return ""
+        interval = self.measurement.interval
+        lead = present(self._state.record.value).lead(self.measurement.lead)
+        left, right = sorted((self.measurement.first, self.measurement.second))
+        inverted = self._state.display.value.invert and lead.is_ecg
+        rise = left.value - right.value if inverted else right.value - left.value
+        parts = [f"{1000 * interval:.0f} ms" if interval < 60 else format_duration(interval)]
+        if _RATE_RANGE[0] <= interval <= _RATE_RANGE[1]:
+            parts.append(f"{60 / interval:.0f} bpm")
+        return " · ".join([*parts, format_amplitude(rise, lead)])
+
+    def marching_times(self, frame: TraceFrame) -> list[float]:
+        """Return where the legs would fall in the view if walked along it."""
+        measured = self.measurement
+        if measured is None or not self._march.isChecked():
+            return []
+        if measured.interval * frame.pixels_per_second < _CLOSEST_MARCH:
+            return []
+        first, last = ((t - measured.start) / measured.interval for t in (frame.start, frame.stop))
+        steps = range(math.ceil(first), math.floor(last) + 1)
+        return [measured.start + n * measured.interval for n in steps if n not in (0, 1)]
+
+    def activated(self, on: bool) -> None:
+        if on:
+            self._shell.notify("Drag to measure. Shift does not snap, M marches, Esc puts away.")
+        else:
+            self._show(None)
+
+    def press(self, pointer: Pointer) -> bool:
+        if pointer.button != Qt.MouseButton.LeftButton:
+            return False
+        self._grip = self._grip_at(pointer)
+        if self._grip is None:
+            lane = pointer.frame.lane_at(pointer.position.y())
+            tip = self._tip_at(pointer, lane)
+            self._show(Measurement(lane.lead.name, tip, tip))
+            self._grip = "second"
+        elif self.measurement and (own := self._lane(pointer.frame)):
+            time, value = self.measurement.first
+            self._held = Tip(pointer.time - time, own.value(pointer.position.y()) - value)
+        return True
+
+    def move(self, pointer: Pointer) -> None:
+        measured, lane = self.measurement, self._lane(pointer.frame)
+        if self._grip is None or measured is None or lane is None:
+            shapes = {None: self.cursor, "both": Qt.CursorShape.SizeAllCursor}
+            self._trace.setCursor(shapes.get(self._grip_at(pointer), Qt.CursorShape.SizeHorCursor))
+        elif self._grip == "both":
+            time = pointer.time - self._held.time
+            peak = self._peak_near(time, pointer)
+            seconds = (time if peak is None else peak) - measured.first.time
+            rise = lane.value(pointer.position.y()) - self._held.value - measured.first.value
+            self._show(measured.moved(seconds, rise))
+        elif self._grip == "first":
+            self._show(replace(measured, first=self._tip_at(pointer, lane)))
+        else:
+            self._show(replace(measured, second=self._tip_at(pointer, lane)))
+
+    def release(self, pointer: Pointer) -> None:
+        self._grip = None
+        if self.measurement and self.measurement.first == self.measurement.second:
+            self._show(None)
+
+    def _show(self, measurement: Measurement | None) -> None:
+        self.measurement = measurement
+        if measurement is None:
+            self._grip = None
+        self._trace.refresh()
+
+    def _set_marching(self, on: bool) -> None:
+        if on and self.measurement is None:
+            self._measure_rr()
+        self._trace.refresh()
+
+    def _measure_rr(self) -> None:
+        times, view = self._beat_times(), self._state.view.value
+        times = times[(times >= view.start) & (times <= view.stop)]
+        self.switch.setChecked(True)
+        if len(times) < 2:
+            self._shell.notify("There are not two beats in view. Drag to measure.")
+            return
+        index = int(np.abs((times[1:] + times[:-1]) / 2 - view.centre).argmin())
+        lane = self._trace.frame().analysed
+        first, second = (_on_curve(lane, float(time)) for time in times[index : index + 2])
+        self._show(Measurement(lane.lead.name, first, second))
+
+    def _step(self, direction: int) -> None:
+        if self.measurement is None:
+            self._measure_rr()
+            return
+        moved = self.measurement.moved(direction * self.measurement.interval)
+        start, stop, view = moved.start, moved.start + moved.interval, self._state.view.value
+        if start >= 0 and stop <= present(self._state.record.value).duration:
+            self._show(moved)
+            if start < view.start or stop > view.stop:
+                self._state.centre_on((start + stop) / 2)
+
+    def _beat_times(self) -> Floats:
+        beats, record = self._state.beats.value, self._state.record.value
+        return np.empty(0) if beats is None or record is None else beats / record.fs
+
+    def _peak_near(self, time: float, pointer: Pointer) -> float | None:
+        times = self._beat_times()
+        free = pointer.modifiers & Qt.KeyboardModifier.ShiftModifier or not self._snap.isChecked()
+        if free or not len(times):
+            return None
+        nearest = float(times[np.abs(times - time).argmin()])
+        reach = min(_REACH / pointer.frame.pixels_per_second, _SNAP_LIMIT)
+        return nearest if abs(nearest - time) <= reach else None
+
+    def _tip_at(self, pointer: Pointer, lane: Lane) -> Tip:
+        peak = self._peak_near(pointer.time, pointer)
+        if peak is None:
+            return Tip(pointer.time, lane.value(pointer.position.y()))
+        return _on_curve(lane, peak)
+
+    def _lane(self, frame: TraceFrame) -> Lane | None:
+        name = self.measurement.lead if self.measurement else None
+        return next((lane for lane in frame.lanes if lane.lead.name == name), None)
+
+    def _grip_at(self, pointer: Pointer) -> Grip | None:
+        frame, measured, lane = pointer.frame, self.measurement, self._lane(pointer.frame)
+        if measured is None or lane is None:
+            return None
+        x, y = pointer.position.x(), pointer.position.y()
+        first, second = frame.x(measured.first.time), frame.x(measured.second.time)
+        if min(abs(x - first), abs(x - second)) <= _REACH:
+            return "first" if abs(x - first) < abs(x - second) else "second"
+        between = min(first, second) < x < max(first, second)
+        return "both" if between and abs(y - _bar_height(frame, lane, measured)) <= _REACH else None
+
+    def _paint(self, painter: QPainter, frame: TraceFrame) -> None:
+        measured, lane = self.measurement, self._lane(frame)
+        if measured is None or lane is None:
+            return
+        colour, rect = frame.theme.series[3], frame.rect
+        painter.setPen(QPen(faded(colour, 0.8), 1, Qt.PenStyle.DashLine))
+        for time in self.marching_times(frame):
+            painter.drawLine(QLineF(frame.x(time), rect.top(), frame.x(time), rect.bottom()))
+        left, right = frame.x(measured.start), frame.x(measured.start + measured.interval)
+        if right < rect.left() or left > rect.right():
+            return
+        left, right = max(left, rect.left()), min(right, rect.right())
+        bar = _bar_height(frame, lane, measured)
+        painter.setPen(QPen(QColor(colour), 1.4))
+        painter.drawLine(QLineF(left, bar, right, bar))
+        for tip in (measured.first, measured.second):
+            if frame.start <= tip.time <= frame.stop:
+                point = QPointF(frame.x(tip.time), lane.y(tip.value))
+                painter.drawLine(QLineF(point.x(), rect.top(), point.x(), rect.bottom()))
+                painter.drawLine(point - QPointF(6, 0), point + QPointF(6, 0))
+        half = painter.fontMetrics().horizontalAdvance(self.reading) / 2 + 8
+        centre = min(max((left + right) / 2, rect.left() + half), rect.right() - half)
+        paint_chip(
+            painter, QPointF(centre, bar + 3), self.reading, frame.theme.on_accent, colour, 0.5
+        )
+
+
+def _on_curve(lane: Lane, time: float) -> Tip:
+    value = float(lane.values_at(time))
+    return Tip(time, lane.level if math.isnan(value) else value)
+
+
+def _bar_height(frame: TraceFrame, lane: Lane, measured: Measurement) -> float:
+    """Put the bar below the tips and the baseline, where its label hides no wave."""
+    lowest = max(lane.y(measured.first.value), lane.y(measured.second.value))
+    wanted = max(lowest + 8, min(lane.rect.bottom() - 8, lane.rect.center().y() + 50))
+    return min(wanted, frame.rect.bottom() - 40)
