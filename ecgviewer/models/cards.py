@@ -1,0 +1,65 @@
+"""The model card: all that is needed to run a model, and what a user should know about it."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ecgviewer.errors import EcgError
+from ecgviewer.models.labels import LABELS
+from ecgviewer.storage import atomic_path
+
+CARD_FILE = "card.json"
+WEIGHTS_FILE = "weights.safetensors"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Card:
+    """The contents of a model folder's `card.json`.
+
+    Attributes:
+        name: The model's row in the model table.
+        settings: How a strip becomes the network's input.
+        members: For a combined model, its subfolders.
+        scales, biases: The calibration. The probabilities are the softmax of the biases plus
+            the scaled logits of the network, or of each member's network.
+        uncertain_below: The confidence under which an answer is marked as uncertain.
+        training: Data, split, schedule and command.
+        scores: Results by data set, as `ecgviewer evaluate --update-card` stores them.
+    """
+
+    name: str
+    summary: str = ""
+    limits: list[str] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    members: list[str] = field(default_factory=list)
+    scales: list[float] = field(default_factory=lambda: [1.0])
+    biases: list[float] = field(default_factory=lambda: [0.0] * len(LABELS))
+    uncertain_below: float = 0.0
+    training: dict[str, Any] = field(default_factory=dict)
+    scores: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if len(self.scales) != max(1, len(self.members)) or len(self.biases) != len(LABELS):
+            raise ValueError("it needs one scale for each network and one bias for each class")
+        if any(not member.isidentifier() for member in self.members):
+            raise ValueError("its members must be plain folder names")
+
+    def write(self, folder: Path) -> None:
+        text = json.dumps({"version": FORMAT_VERSION, **asdict(self)}, indent=2, ensure_ascii=False)
+        with atomic_path(folder / CARD_FILE) as scratch:
+            scratch.write_text(text + "\n", encoding="utf-8")
+
+    @classmethod
+    def read(cls, folder: Path) -> "Card":
+        path = folder / CARD_FILE
+        try:
+            fields = json.loads(path.read_text(encoding="utf-8-sig"))
+            if fields.pop("version") <= FORMAT_VERSION:
+                return cls(**fields)
+        except OSError as error:
+            raise EcgError(f"Cannot read the model card {path}: {error.strerror}.") from error
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise EcgError(f"{path} is not a valid model card: {error}.") from error
+        raise EcgError(f"{path} was written by a newer ECG Viewer; update to use this model.")

@@ -1,0 +1,87 @@
+"""From a signal or a record to a prediction."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecgviewer.errors import EcgError
+from ecgviewer.models.catalogue import ModelChoice
+from ecgviewer.models.prediction import Prediction
+from ecgviewer.models.strip import checked_peaks, prepare
+from ecgviewer.records import Record
+from ecgviewer.signals import Floats, Indices, as_rate, as_signal
+
+LONGEST_STRIP_S = 120.0
+"""Past this length one label says too little, and a record gets a timeline."""
+EXCERPT_S = 30.0
+_EXCERPTS_TRIED = 20
+
+
+def classify(
+    y: ArrayLike, fs: float, model: ModelChoice = None, *, peaks: ArrayLike | None = None
+) -> Prediction:
+    """Classify the rhythm of one ECG lead.
+
+    Args:
+        y: The samples, in any unit, with NaN in gaps. Of a signal longer than two minutes only
+            the first readable 30 s are classified, and the prediction is marked as `partial`.
+        fs: The sampling rate in Hz, 50 or more.
+        model: A bundled model's name, or the folder of a trained one. Default: the best one.
+        peaks: R-peaks as sample indices, to use in place of the detector's.
+
+    A flat line or too few beats is no error: the label is "~", and `reason` says why.
+    """
+    samples = as_signal(y)
+    beats = None if peaks is None else checked_peaks(peaks, len(samples))
+    return _classify(lambda a, b: samples[a:b], 0, len(samples), as_rate(fs), model, beats)
+
+
+def classify_record(
+    record: Record,
+    lead: str | None = None,
+    model: ModelChoice = None,
+    *,
+    start: float = 0.0,
+    stop: float | None = None,
+    peaks: ArrayLike | None = None,
+) -> Prediction:
+    """Classify one lead from `start` to `stop` seconds, as `classify` does, reading no more.
+
+    `peaks` are sample indices into the whole record.
+    """
+    chosen = record.lead(lead)
+    if not chosen.is_ecg:
+        raise EcgError(f"'{chosen.name}' in {record.name} is not an ECG lead, so has no rhythm.")
+    first = max(0, round(start * record.fs))
+    end = record.n_samples if stop is None else min(record.n_samples, round(stop * record.fs))
+    beats = None if peaks is None else checked_peaks(peaks, record.n_samples)
+    return _classify(lambda a, b: record.samples(lead, a, b), first, end, record.fs, model, beats)
+
+
+def _classify(
+    read: Callable[[int, int], Floats],
+    first: int,
+    end: int,
+    fs: float,
+    model: ModelChoice,
+    peaks: Indices | None,
+) -> Prediction:
+    from ecgviewer.models.model import load_model
+
+    loaded = load_model(model)
+
+    def predict(a: int, b: int) -> Prediction:
+        inside = None if peaks is None else peaks[(peaks >= a) & (peaks < b)] - a
+        return replace(loaded.predict(prepare(read(a, b), fs, inside)), span=(a / fs, b / fs))
+
+    if end - first <= LONGEST_STRIP_S * fs:
+        return predict(first, end)
+    length = round(EXCERPT_S * fs)
+    starts = np.arange(first, end - length + 1, length)[:_EXCERPTS_TRIED].tolist()
+    for start in starts:
+        prediction = predict(start, start + length)
+        if not prediction.reason:
+            return replace(prediction, partial=True)
+    return replace(prediction, partial=True, span=(first / fs, prediction.span[1]))

@@ -1,0 +1,106 @@
+"""A loaded model: its card, and its network or its members."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import torch
+from safetensors import SafetensorError
+from safetensors.torch import load
+from torch import nn
+
+from ecgviewer.errors import EcgError
+from ecgviewer.models.cards import CARD_FILE, WEIGHTS_FILE, Card
+from ecgviewer.models.catalogue import MODELS, ModelChoice, model_card, model_folder
+from ecgviewer.models.prediction import Prediction, by_label
+from ecgviewer.models.strip import Strip
+from ecgviewer.signals import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """One trained network with the card that says how to feed it."""
+
+    card: Card
+    module: nn.Module
+
+    def encode(self, strip: Strip) -> Floats:
+        return MODELS[self.card.name].architecture.encode(strip, self.card.settings)
+
+    def logits(self, encoded: Floats) -> Floats:
+        with torch.inference_mode():
+            logits: Floats = self.module(as_batch(encoded))[0].double().numpy()
+        return logits
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A single network, or the calibrated combination of several."""
+
+    card: Card
+    networks: tuple[Network, ...]
+
+    def logits(self, strip: Strip) -> Floats:
+        """Return each network's raw output, shaped (network, class)."""
+        return np.array([network.logits(network.encode(strip)) for network in self.networks])
+
+    def predict(self, strip: Strip) -> Prediction:
+        if defect := strip.defect:
+            return Prediction.unreadable(defect, self.card.name, (0.0, strip.duration))
+        return self.interpret(self.logits(strip), strip.duration)
+
+    def interpret(self, logits: Floats, duration: float) -> Prediction:
+        """Turn the networks' logits for a strip of `duration` seconds into a prediction."""
+        probabilities = calibrated(logits, self.card)
+        members = {
+            network.card.name: by_label(calibrated(own[None], network.card))
+            for network, own in zip(self.networks, logits, strict=True)
+        }
+        return Prediction(
+            probabilities=by_label(probabilities),
+            model=self.card.name,
+            span=(0.0, duration),
+            uncertain=bool(probabilities.max() < self.card.uncertain_below),
+            members=members if self.card.members else {},
+        )
+
+
+def as_batch(encoded: Floats) -> torch.Tensor:
+    return torch.tensor(encoded[None], dtype=torch.float32)
+
+
+def calibrated(logits: Floats, card: Card) -> Floats:
+    """Turn logits shaped (..., network, class) into probabilities shaped (..., class)."""
+    pooled = np.asarray(card.scales) @ logits + card.biases
+    odds = np.exp(pooled - pooled.max(axis=-1, keepdims=True))
+    probabilities: Floats = odds / odds.sum(axis=-1, keepdims=True)
+    return probabilities
+
+
+def load_model(model: ModelChoice = None) -> Model:
+    """Load a bundled or trained model. It stays in memory until its card changes."""
+    folder = model_folder(model)
+    card_file = folder / CARD_FILE
+    return _load(folder, card_file.stat().st_mtime_ns if card_file.exists() else 0)
+
+
+@lru_cache(maxsize=8)
+def _load(folder: Path, _modified: int) -> Model:
+    card = model_card(folder)
+    if card.members:
+        return Model(card, tuple(load_model(folder / name).networks[0] for name in card.members))
+    if not MODELS[card.name].module:
+        raise EcgError(f"The card in {folder} is that of a combined model, but lists no members.")
+    path = folder / WEIGHTS_FILE
+    # Building draws random weights; the caller's random stream is not ours to move.
+    with torch.random.fork_rng(devices=[]):
+        module = MODELS[card.name].architecture.build()
+    try:
+        module.load_state_dict(load(path.read_bytes()))
+    except OSError as error:
+        raise EcgError(f"Cannot read the weights {path}: {error.strerror}.") from error
+    except (SafetensorError, RuntimeError) as error:
+        raise EcgError(f"{path} is damaged, or not the weights of a {card.name} model.") from error
+    module.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    return Model(card, (Network(card, module.eval().requires_grad_(False)),))

@@ -1,0 +1,127 @@
+"""The one preprocessing step, shared by training, the window and the command line."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecgviewer.errors import EcgError
+from ecgviewer.signals import Floats, Indices, Mask, as_rate, as_signal, bridge_gaps, resample
+
+MODEL_FS = 300.0
+PASS_BAND = (0.5, 40.0)
+LOWEST_FS = 50.0
+MIN_BEATS = 4
+_SCALE_WINDOW_S = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """A stretch of ECG as every model sees it.
+
+    `signal` is at 300 Hz, band-passed, scaled so that a typical QRS reaches 1, and 0 where
+    `missing`. It does not depend on the unit, so uncalibrated records need no special case.
+    """
+
+    signal: Floats
+    missing: Mask
+    find_peaks: Callable[[], Indices] = field(repr=False)
+
+    @cached_property
+    def peaks(self) -> Indices:
+        """R-peaks as indices into `signal`, found on first use."""
+        return self.find_peaks()
+
+    @property
+    def duration(self) -> float:
+        """Length in seconds."""
+        return len(self.signal) / MODEL_FS
+
+    @property
+    def rr(self) -> Floats:
+        """RR intervals in seconds, without those that cross a gap."""
+        crosses_gap = np.diff(np.cumsum(self.missing)[self.peaks]) > 0
+        intervals: Floats = np.diff(self.peaks)[~crosses_gap] / MODEL_FS
+        return intervals
+
+    @property
+    def defect(self) -> str:
+        """Why no rhythm can be read from this strip, or "" if one can."""
+        if self.missing.all():
+            return "No signal: this stretch is a gap."
+        if not self.signal.any():
+            return "Flat line: there are no beats to read."
+        if len(self.peaks) < MIN_BEATS or len(self.rr) < MIN_BEATS - 1:
+            return f"Too few beats: {len(self.peaks)} found, {MIN_BEATS} in a row needed."
+        return ""
+
+    def crop(self, first: int, end: int) -> "Strip":
+        """Return samples `first` up to `end`, with the beats among them."""
+        return Strip(
+            self.signal[first:end],
+            self.missing[first:end],
+            lambda: self.peaks[(self.peaks >= first) & (self.peaks < end)] - first,
+        )
+
+
+def prepare(y: ArrayLike, fs: float, peaks: ArrayLike | None = None) -> Strip:
+    """Bring `y` at `fs` Hz into the models' form. `peaks`, if given, replace the detector's."""
+    from scipy.signal import sosfiltfilt
+
+    samples, rate = as_signal(y), as_rate(fs)
+    if rate < LOWEST_FS:
+        raise EcgError(f"A rhythm needs at least {LOWEST_FS:g} samples a second, not {rate:g}.")
+    given = None if peaks is None else checked_peaks(peaks, len(samples))
+    resampled = resample(samples, rate, MODEL_FS)
+    missing = np.isnan(resampled)
+    filled = bridge_gaps(resampled)
+    padding = min(len(filled) - 1, round(MODEL_FS))
+    signal = sosfiltfilt(_filter(), filled - np.median(filled), padtype="even", padlen=padding)
+    signal[missing] = 0
+    scale = _typical_peak(signal[~missing])
+    is_flat = scale <= 1e-9 * np.abs(filled).max()
+
+    def find_peaks() -> Indices:
+        from ecgviewer.beats import detect_r_peaks
+
+        # At the record's own rate, so that the models see the beats that the window marks.
+        found = detect_r_peaks(samples, rate) if given is None else given
+        moved = np.round(found * (MODEL_FS / rate)).astype(np.int64)
+        return np.unique(np.minimum(moved, len(missing) - 1))
+
+    scaled = np.zeros_like(signal) if is_flat else signal / scale
+    return Strip(scaled.astype(np.float32), missing, find_peaks)
+
+
+def checked_peaks(peaks: ArrayLike, n_samples: int) -> Indices:
+    indices = np.asarray(peaks)
+    if indices.ndim != 1 or indices.dtype.kind not in "iuf" or (indices != indices.round()).any():
+        raise EcgError("The peaks must be a 1-D array of whole sample indices.")
+    if indices.size and not 0 <= indices.min() <= indices.max() < n_samples:
+        raise EcgError(f"The peaks must lie inside the signal, from 0 to {n_samples - 1}.")
+    return indices.astype(np.int64)
+
+
+@cache
+def _filter() -> Floats:
+    from scipy.signal import butter, iirnotch, tf2sos
+
+    sections = [
+        butter(2, PASS_BAND[0], "highpass", fs=MODEL_FS, output="sos"),
+        butter(4, PASS_BAND[1], "lowpass", fs=MODEL_FS, output="sos"),
+        *(tf2sos(*iirnotch(mains, 8, fs=MODEL_FS)) for mains in (50, 60)),
+    ]
+    return np.concatenate(sections)
+
+
+def _typical_peak(signal: Floats) -> float:
+    """The median of the largest deflections in 2 s windows: bursts of noise do not move it."""
+    if not signal.size:
+        return 0.0
+    count = max(1, round(len(signal) / (_SCALE_WINDOW_S * MODEL_FS)))
+    starts = np.arange(count) * len(signal) // count
+    largest = np.maximum.reduceat(np.abs(signal), starts)
+    # The floor keeps a mostly flat strip from being scaled by its rounding errors.
+    return float(max(np.median(largest), 1e-3 * largest.max()))

@@ -1,0 +1,62 @@
+"""What the networks saw and what moved them, as plain arrays that need no torch to unpack."""
+
+from dataclasses import dataclass
+
+from ecgviewer.models.prediction import Prediction
+from ecgviewer.signals import Floats
+from ecgviewer.spectra.averaged import AveragedImage
+
+
+@dataclass(frozen=True, eq=False)
+class ImageView:
+    """Dense18+ at work on one image. All maps are shaped (frequency, time), lowest row first.
+
+    Attributes:
+        prediction: Dense18+'s own answer for this image.
+        kernels: The first layer's 64 kernels, 7×7 each.
+        before, after: Their 64 maps, before and after batch normalisation and ReLU.
+        attention: For each label, a Grad-CAM map from 0 to 1 over the image.
+    """
+
+    image: AveragedImage
+    prediction: Prediction
+    kernels: Floats
+    before: Floats
+    after: Floats
+    attention: dict[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """For each label, how much each moment spoke for it to the waveform network, from 0 to 1.
+
+    `times` are in seconds from the start of the strip.
+    """
+
+    times: Floats
+    support: dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Plain measures of a strip.
+
+    Attributes:
+        heart_rate: Beats a minute, from the mean RR interval.
+        irregularity: The RMS of successive RR differences, as a share of the mean RR interval.
+        quality: The mean correlation of the beats with their template; 1 is a perfect match.
+    """
+
+    beats: int
+    heart_rate: float
+    irregularity: float
+    quality: float
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """All that the window shows beside a prediction."""
+
+    facts: Facts
+    image: ImageView
+    evidence: Evidence
