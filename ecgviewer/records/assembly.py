@@ -33,6 +33,9 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
     notes.raise_if_blocked()
     channels = _settle_units(channels, answers.unit, contents.loose, notes)
 
+    if contents.loose and answers.unit is None:
+        _check_amplitude(next(c for c in channels if c.name == default), notes)
+
     main = [c for c in channels if c.is_ecg or c.name == default]
     fs = max(c.fs or 0.0 for c in main)
     if times is None:
@@ -164,6 +167,8 @@ def _settle_rate(
         if not stated:
             hint = f" (perhaps {contents.suggested_fs:g})" if contents.suggested_fs else ""
             notes.blocking["fs"] = f"{contents.why_no_rate}: give it in Hz with --fs{hint}"
+        elif contents.rate_doubt:
+            notes.doubt("fs", f"{contents.rate_doubt} If that is wrong, give the rate with --fs.")
         return channels, contents.times
     agrees = math.isclose(given, stated, rel_tol=0.005)
     if stated and not contents.loose:
@@ -172,7 +177,7 @@ def _settle_rate(
                 f"The file states {stated:g} Hz, so the given {given:g} Hz is not used."
             )
         return channels, contents.times
-    if stated and not agrees:
+    if stated and not agrees and not contents.rate_doubt:
         notes.warnings.append(f"The given {given:g} Hz replaces the file's own {stated:g} Hz.")
     return [replace(c, fs=given) for c in channels], contents.times if agrees else None
 
@@ -205,6 +210,20 @@ def _settle_units(
     if raw:
         notes.warnings.append(f"{listing(raw, 3)}: raw counts, so amplitudes are uncalibrated.")
     return settled
+
+
+def _check_amplitude(channel: Channel, notes: _Notes) -> None:
+    """Column names are typed by people, and a wrong prefix is off by a factor of 1,000."""
+    values = channel.read(0, min(channel.n_samples, 20_000))
+    values = values[np.isfinite(values)]
+    if channel.is_ecg and channel.unit == "mV" and len(values):
+        span = float(np.ptp(np.percentile(values, [0.5, 99.5])))
+        if span > 100 or 0 < span < 0.01:
+            notes.doubt(
+                "unit",
+                f"In the file's unit {channel.name} spans {span:.3g} mV, which is unlike an ECG. "
+                "If the unit is wrong, give the right one with --unit.",
+            )
 
 
 def _in_mv(channel: Channel, factor: float) -> Channel:

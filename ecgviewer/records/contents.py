@@ -1,13 +1,14 @@
 """What a reader finds in a file, before the user's answers make a `Record` of it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ecgviewer.errors import EcgError
+from ecgviewer.records.leads import millivolts_per, named_as_ecg
 from ecgviewer.records.record import Span
 from ecgviewer.signals import Floats
 
@@ -51,6 +52,7 @@ class Contents:
     limb_leads: bool = False
     times: Floats | None = None
     why_no_rate: str = "the file gives no sampling rate"
+    rate_doubt: str = ""
     suggested_fs: float | None = None
 
 
@@ -68,6 +70,25 @@ def channel_of(
         samples = np.array(values, dtype=np.float64)
     samples[np.isinf(samples)] = np.nan
     return Channel(name, unit, fs, len(samples), lambda a, b: samples[a:b], is_ecg, derived)
+
+
+def presume_ecg(channels: list[Channel]) -> list[Channel]:
+    """For formats made for the ECG: take a voltage whose name says nothing as a lead."""
+    kinds = [named_as_ecg(channel.name) for channel in channels]
+    if False in kinds and True not in kinds:
+        return channels
+    return [
+        replace(c, is_ecg=True) if kind is None and (not c.unit or millivolts_per(c.unit)) else c
+        for c, kind in zip(channels, kinds, strict=True)
+    ]
+
+
+def cut_off_warning(present: float, promised: float) -> str:
+    """Say that only `present` of `promised` seconds are there."""
+    return (
+        f"The file is cut off: it holds {length_text(present)} "
+        f"of the {length_text(promised)} that its header promises."
+    )
 
 
 def read_exactly(path: Path, offset: int, count: int) -> bytes:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.decoding import decode, looks_like_text
-from ecgviewer.records.formats import BY_SUFFIX, FORMATS, HEAD_BYTES
+from ecgviewer.records.formats import BY_SUFFIX, HEAD_BYTES
 from ecgviewer.records.limits import read_whole
 from ecgviewer.records.reading import PathLike, main_file, read_record
 from ecgviewer.records.record import Record
@@ -70,7 +70,7 @@ def _has_mark(path: Path) -> bool:
             head = file.read(HEAD_BYTES)
     except OSError:
         return False
-    marked = [entry for entry in FORMATS if entry.reader in ("edf", "ishne", "kardia", "dicom")]
+    marked = [BY_SUFFIX[suffix] for suffix in (".edf", ".ecg", ".atc", ".dcm", ".scp")]
     return path.name != "DICOMDIR" and any(entry.recognises(head) for entry in marked)
 
 

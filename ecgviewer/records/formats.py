@@ -40,14 +40,14 @@ FORMATS = (
     Format("EDF and BDF", (".edf", ".bdf", ".rec"), "edf", _starts(rb"0 {7}.{160}\d|\xffBIOSEMI")),
     Format("ISHNE Holter", (".ecg", ".ishne"), "ishne", _starts(rb"ISHNE1\.0")),
     Format("Kardia", (".atc",), "kardia", _starts(rb"ALIVE\0")),
-    Format("DICOM", (".dcm", ".dicom"), "dicom", _starts(rb".{128}DICM")),
+    Format("DICOM", (".dcm", ".dicom"), "hospital", _starts(rb".{128}DICM")),
     Format("MATLAB", (".mat",), "matlab", _starts(rb"MATLAB \d")),
     Format("NumPy", (".npy", ".npz"), "numpy_file", _starts(rb"\x93NUMPY|PK\x03\x04.{26}\w+\.npy")),
     Format(
         "Excel", (".xlsx", ".xlsm"), "excel", _starts(rb"PK\x03\x04.*(Content_Types|xl/|_rels)")
     ),
-    Format("SCP-ECG", (".scp",), "scp", lambda head: len(head) > 32 and _is_scp(head)),
-    Format("HL7 aECG, GE MUSE and Philips XML", (".xml",), "hospital_xml", _is_xml),
+    Format("SCP-ECG", (".scp",), "hospital", lambda head: len(head) > 32 and _is_scp(head)),
+    Format("HL7 aECG, GE MUSE and Philips XML", (".xml",), "hospital", _is_xml),
     Format("WFDB", (".hea",), "wfdb_record", looks_like_header),
     Format("Tables and wearables", (".csv", ".tsv", ".txt"), "text_table", looks_like_text),
 )

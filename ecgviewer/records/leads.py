@@ -33,7 +33,7 @@ _OTHER = re.compile(
 )
 _SCALP = re.compile(r"(?:fp|af|fc|ft|cp|tp|po|[fcpto])(?:z|\d{1,2})(?:[-:.].*)?")
 _GENERIC = re.compile(
-    r"(?:(?:ch|chan|channel|kanal|canal|col|column|row|sig|signal|val|value|data|var|y)\W?_?)?\d*"
+    r"(?:(?:ch|chan|channel|kanal|canal|col|column|row|sig|signal|val|value|values|data|var|y|amplitude|voltage)\W?_?)?\d*"
 )
 
 

@@ -1,5 +1,7 @@
 """How much a file may hold. A header is checked against these before anything is allocated."""
 
+import io
+import zipfile
 from pathlib import Path
 
 from ecgviewer.errors import EcgError
@@ -44,3 +46,12 @@ def check_whole_size(n_bytes: int) -> None:
 def read_whole(path: Path) -> bytes:
     check_whole_size(path.stat().st_size)
     return path.read_bytes()
+
+
+def unpackable(path: Path) -> io.BytesIO:
+    """Return the bytes of a zip archive, unless it would unpack to more than the limit."""
+    raw = io.BytesIO(read_whole(path))
+    with zipfile.ZipFile(raw) as archive:
+        check_whole_size(sum(member.file_size for member in archive.infolist()))
+    raw.seek(0)
+    return raw

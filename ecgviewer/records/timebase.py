@@ -1,8 +1,10 @@
 """Bring a channel to the record's rate, a range at a time. Ranges join without seams."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,31 @@ from ecgviewer.signals import Floats
 Reader = Callable[[int, int], Floats]
 
 _BLOCK = 2**20
+
+
+class Piece(NamedTuple):
+    """Samples `start` up to `stop` of a channel. `read` counts from the piece's own start."""
+
+    start: int
+    stop: int
+    read: Reader
+    scale: float = 1.0
+
+
+def joined(pieces: list[Piece]) -> Reader:
+    """Read across `pieces`, which are in order, with NaN between them."""
+
+    def read(first: int, end: int) -> Floats:
+        values = np.full(end - first, np.nan)
+        for piece in pieces[bisect_right(pieces, first, key=lambda piece: piece.stop) :]:
+            if piece.start >= end:
+                break
+            low, high = max(first, piece.start), min(end, piece.stop)
+            part = piece.read(low - piece.start, high - piece.start)
+            values[low - first : high - first] = part * piece.scale
+        return values
+
+    return read
 
 
 def longest_step(fs: float) -> float:

@@ -1,39 +1,26 @@
 """WFDB records of one segment or many."""
 
 import re
-from bisect import bisect_right
 from collections import Counter
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records import limits
-from ecgviewer.records.contents import Channel, Contents, listing
-from ecgviewer.records.leads import millivolts_per, named_as_ecg
-from ecgviewer.records.timebase import Reader, at_rate
+from ecgviewer.records.contents import Channel, Contents, listing, presume_ecg
+from ecgviewer.records.leads import millivolts_per
+from ecgviewer.records.timebase import Piece, at_rate, joined
 from ecgviewer.records.wfdb_annotations import add_annotations
 from ecgviewer.records.wfdb_header import Header, read_header
 from ecgviewer.records.wfdb_samples import beside, segment_channels
-from ecgviewer.signals import Floats
-
-_Piece = tuple[int, int, float, Reader]
-"""Where a segment's part of a channel starts and ends, its scale, and its samples."""
 
 
 def read(path: Path) -> Contents:
     header = read_header(path)
     channels = _joined_channels(header) if header.segments else segment_channels(header)
-    # WFDB's own default unit is the mV of an ECG, so a voltage with an unknown name is one.
-    kinds = [named_as_ecg(channel.name) for channel in channels]
-    if True in kinds or False not in kinds:
-        channels = [
-            replace(c, is_ecg=True) if kind is None and c.unit in ("mV", "") else c
-            for c, kind in zip(channels, kinds, strict=True)
-        ]
-    contents = Contents("WFDB", channels, details={"Start": header.start})
+    contents = Contents("WFDB", presume_ecg(channels), details={"Start": header.start})
     contents.suggested_fs = 250.0
     contents.patient = _comment_fields(header.comments)
     if header.segments:
@@ -95,11 +82,16 @@ def _joined_channels(master: Header) -> list[Channel]:
         units = [channel.unit for _, _, channel in found]
         unit = next((unit for unit in units if millivolts_per(unit)), units[0])
         pieces = [
-            (start * per_frame, end * per_frame, _scale(part.unit, unit), at_rate(part, per_frame))
+            Piece(
+                start * per_frame,
+                end * per_frame,
+                at_rate(part, per_frame),
+                _scale(part.unit, unit),
+            )
             for start, end, part in found
         ]
         fs = master.fs and master.fs * per_frame
-        channels.append(Channel(name, unit, fs, total * per_frame, partial(_read_pieces, pieces)))
+        channels.append(Channel(name, unit, fs, total * per_frame, joined(pieces)))
     return channels
 
 
@@ -107,16 +99,6 @@ def _scale(unit: str, target: str) -> float:
     """A segment in a unit that cannot be converted becomes a gap, not a wrong amplitude."""
     have, want = millivolts_per(unit), millivolts_per(target)
     return 1.0 if not want else have / want if have else np.nan
-
-
-def _read_pieces(pieces: list[_Piece], first: int, end: int) -> Floats:
-    values = np.full(end - first, np.nan)
-    for start, stop, scale, read in pieces[bisect_right(pieces, first, key=lambda p: p[1]) :]:
-        if start >= end:
-            break
-        low, high = max(first, start), min(end, stop)
-        values[low - first : high - first] = read(low - start, high - start) * scale
-    return values
 
 
 def header_for(path: Path) -> Path | None:

@@ -1,0 +1,112 @@
+"""Numbers and clock times as people and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ecgviewer.signals import Floats
+
+_MISSING = {
+    *("", "-", "--", "?", ".", "–", "—", "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "nil"),
+    *("#n/a", "#nv", "#num!", "#value!", "#div/0!", "<na>", "\\n", "missing"),
+}
+_PLAIN_SIGNS = str.maketrans(
+    {"−": "-", "–": "-", "٫": ".", "٬": None, "\u200e": None, "\u200f": None, "\ufeff": None}
+)
+_WRAPPING = " \t\xa0\u202f'\"[]="
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ \xa0\u202f'’]\d{3})+(?:[.,]\d*)?")
+_MARKED_GROUPS = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
+}
+_CLOCK = re.compile(
+    r"(?:[^:]{6,30}[ T_])?(?:(\d{1,4}):)?(\d{1,4}):(\d\d?(?:[.,]\d+)?)(?::(\d{3}))?"
+    r"\s?([ap]m)?\s?(?:z|utc|[+-]\d\d:?\d\d)?(?: [\d/]{8,10})?",
+    re.IGNORECASE,
+)
+
+
+def trimmed(cell: str) -> str:
+    return cell.translate(_PLAIN_SIGNS).strip(_WRAPPING)
+
+
+def is_missing(cell: str) -> bool:
+    return trimmed(cell).casefold() in _MISSING
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """Return the value of `cell`: NaN if it is empty, None if it is text."""
+    text = trimmed(cell)
+    if text.casefold() in _MISSING:
+        return math.nan
+    if _GROUPED.fullmatch(text):
+        text = re.sub(r"[^-+\d.,]", "", text)
+    elif _MARKED_GROUPS[decimal].fullmatch(text):
+        text = text.replace("," if decimal == "." else ".", "")
+    try:
+        return None if "_" in text else float(text.replace(decimal, "."))
+    except ValueError:
+        return None
+
+
+def clock_time(cell: str) -> float | None:
+    """Return a date and time, or a time of day, in seconds: NaN if empty, None if neither.
+
+    Only an ISO date is used; in any other, day and month cannot be told apart.
+    """
+    text = trimmed(cell)
+    if text.casefold() in _MISSING:
+        return math.nan
+    if ":" not in text:
+        return None
+    try:
+        moment = datetime.fromisoformat(text)
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    except ValueError:
+        pass
+    if not (match := _CLOCK.fullmatch(text)):
+        return None
+    hours = int(match[1] or 0)
+    if match[5]:
+        hours = hours % 12 + 12 * (match[5].lower() == "pm")
+    seconds = float(match[3].replace(",", ".")) + int(match[4] or 0) / 1000
+    return hours * 3600 + int(match[2]) * 60 + seconds
+
+
+def decimal_mark(cells: Sequence[str]) -> tuple[str, bool]:
+    """Return the decimal mark of a column, and whether a lone other mark groups thousands.
+
+    "1.011" among 995 and 998 is a thousand and eleven; among 0.995 and 0.998 it is not.
+    """
+    texts = [trimmed(cell) for cell in cells]
+    marks = [m[1] for text in texts if (m := re.search(r"([.,])\d*(?:[eE][-+]?\d+)?$", text))]
+    mark = max(".,", key=marks.count)
+    other = "," if mark == "." else "."
+    marked = [text for text in texts if mark in text]
+    whole = [abs(int(text)) for text in texts if re.fullmatch(r"[-+]?\d{1,9}", text)]
+    if marked and whole and all(re.fullmatch(r"[-+]?[1-9]\d?[.,]\d{3}", text) for text in marked):
+        grouped = 500 <= max(whole) < 1000
+        return (other if grouped else mark), grouped
+    return mark, False
+
+
+def parse_column(cells: Sequence[str], kind: str) -> tuple[Floats, list[int]]:
+    """Return the values of a column, and which cells were unreadable and became NaN.
+
+    `kind` is the decimal mark, or ":" for clock times.
+    """
+    if kind == "." or (kind == "," and "." not in "".join(cells)):
+        try:
+            plain = cells if kind == "." else [cell.replace(",", ".") for cell in cells]
+            return np.array(plain, dtype=np.float64), []
+        except ValueError:
+            pass
+    parsed = [parse_cell(cell, kind) for cell in cells]
+    return np.array(parsed, dtype=np.float64), [i for i, v in enumerate(parsed) if v is None]
+
+
+def parse_cell(cell: str, kind: str) -> float | None:
+    return clock_time(cell) if kind == ":" else number(cell, kind)

@@ -1,0 +1,131 @@
+"""DICOM, HL7 aECG, GE MUSE, Philips Sierra and SCP-ECG, through ecgdatakit."""
+
+import logging
+import re
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ecgviewer.errors import EcgError
+from ecgviewer.records.contents import Channel, Contents, channel_of, plain, presume_ecg
+from ecgviewer.records.limits import check_channel_count, check_whole_size
+
+# Title: (module, class). Naming them keeps ecgdatakit's other parsers from claiming a file.
+_PARSERS = {
+    "DICOM": ("dicom_waveform", "DICOMWaveformParser"),
+    "SCP-ECG": ("scp_ecg", "SCPECGParser"),
+    "Philips Sierra": ("sierra_xml", "SierraXMLParser"),
+    "HL7 aECG": ("hl7_aecg", "HL7aECGParser"),
+    "GE MUSE": ("ge_muse_xml", "GEMuseXMLParser"),
+}
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def read(path: Path) -> Contents:
+    check_whole_size(path.stat().st_size)
+    title, parser = _parser_for(path)
+    with _collected_warnings() as notes:
+        parsed = _parse(title, parser, path)
+    if not parsed.leads and parsed.median_beats:
+        raise EcgError("it holds only median beats, and no rhythm strip.")
+    check_channel_count(len(parsed.leads))
+    channels = [_channel(lead, _exact_rate(lead.sampling_rate, parsed)) for lead in parsed.leads]
+    device, person = parsed.recording.device, parsed.patient
+    return Contents(
+        title,
+        presume_ecg(channels),
+        # Rates are not rounded here, and median beats are not used.
+        warnings=[_discreet(n, path) for n in notes if not re.search("rounded to|beats", n)],
+        details={
+            "Start": f"{parsed.recording.date:%Y-%m-%d %H:%M:%S}" if parsed.recording.date else "",
+            "Device": f"{device.manufacturer} {device.model}".strip(),
+        },
+        patient={
+            "Name": f"{person.first_name} {person.last_name}",
+            "ID": person.patient_id,
+            "Date of birth": f"{person.birth_date:%Y-%m-%d}" if person.birth_date else "",
+            "Age": str(person.age or ""),
+            "Sex": {"M": "male", "F": "female"}.get(person.sex, ""),
+            "Stored interpretation": "; ".join(row[0] for row in parsed.interpretation.statements),
+        },
+        limb_leads=True,
+    )
+
+
+def _parser_for(path: Path) -> tuple[str, Any]:
+    with path.open("rb") as file:
+        head = file.read(2**16)
+    for title, (module, name) in _PARSERS.items():
+        parser = getattr(import_module(f"ecgdatakit.parsing.parsers.{module}"), name)
+        if parser.can_parse(path, head):
+            return title, parser()
+    raise EcgError("it is not an ECG in DICOM, SCP-ECG, HL7 aECG, GE MUSE or Philips Sierra form.")
+
+
+def _parse(title: str, parser: Any, path: Path) -> Any:
+    from ecgdatakit import ECGDataKitError
+
+    try:
+        return parser.parse(path)
+    except ECGDataKitError as error:
+        if "entit" in str(error).lower():
+            raise EcgError("it declares XML entities, which are never resolved.") from None
+        raise EcgError(f"it is not a readable {title} ECG: {_discreet(str(error), path)}") from None
+
+
+def _discreet(message: str, path: Path) -> str:
+    """Drop the values that a library's message quotes: one may be a name or a birth date."""
+    message = message.replace(str(path), path.name).split("(see raw_metadata")[0]
+    return plain(re.sub(r"""b?(['"]).*\1""", "…", plain(message, 1000)), 200).rstrip(".") + "."
+
+
+@contextmanager
+def _collected_warnings() -> Iterator[list[str]]:
+    """Collect ecgdatakit's warnings. pydicom's are dropped, since they quote patient fields."""
+    notes: list[str] = []
+    reader = threading.get_ident()
+    log = logging.getLogger("pydicom")
+
+    def refuse(_: logging.LogRecord) -> bool:
+        return False
+
+    with _ONE_AT_A_TIME, warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def collect(message: Any, category: Any, filename: str, *rest: Any) -> None:
+            if threading.get_ident() != reader:
+                show(message, category, filename, *rest)
+            elif issubclass(category, UserWarning) and "pydicom" not in Path(filename).parts:
+                notes.append(str(message))
+
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = collect  # type: ignore[assignment]
+        log.addFilter(refuse)
+        try:
+            yield notes
+        finally:
+            log.removeFilter(refuse)
+
+
+def _exact_rate(rounded: int, parsed: Any) -> float | None:
+    """ecgdatakit rounds rates to whole Hz, but keeps what the file said."""
+    meta = parsed.raw_metadata
+    stated = [group["sampling_frequency"] for group in meta.get("multiplex_groups", ())]
+    stated.append((meta.get("rhythm_time") or {}).get("sampling_rate_exact"))
+    interval = meta.get("rhythm_sample_interval_us")
+    # SCP-ECG cannot write 300 Hz exactly: 3333 µs means just that.
+    if interval and rounded and abs(1e6 / rounded - interval) >= 1:
+        stated.append(1e6 / interval)
+    exact = next((rate for rate in stated if rate and round(rate) == rounded), rounded)
+    return round(float(exact), 6) or None
+
+
+def _channel(lead: Any, fs: float | None) -> Channel:
+    if lead.is_raw and not (lead.resolution and lead.resolution_unit):
+        return channel_of(lead.label, "counts", fs, lead.samples)
+    physical = lead.to_physical()
+    return channel_of(lead.label, physical.units, fs, physical.samples)
