@@ -17,9 +17,8 @@ from ecgviewer.spectra.method import Estimate, Job, Method, check_size
 from ecgviewer.spectra.parameters import F0, M, Parameter, Settings
 from ecgviewer.spectra.toeplitz import fast_size
 
-_GAMMA = 3
 _PYWAVELETS = {"morlet": "cmor1.5-1.0", "gaussian": "cgau4", "mexican-hat": "mexh"}
-_NEGLIGIBLE = 1e-7
+_NEGLIGIBLE = 1e-6
 _WIDTHS = 4  # standard deviations of the envelope that count as its reach
 
 WAVELET = Parameter(
@@ -63,7 +62,8 @@ def _tabulated_response(name: str) -> Callable[[Floats], Floats]:
 @lru_cache(maxsize=8)
 def _wavelet(name: str, time_bandwidth: float) -> _Wavelet:
     def morse(ratio: Floats) -> Floats:
-        return np.exp(time_bandwidth / _GAMMA * (np.log(ratio) + (1 - ratio**_GAMMA) / _GAMMA))
+        # ratio^β·exp(β·(1 − ratio^γ) / γ) for γ = 3, where β·γ is the time-bandwidth product.
+        return np.exp(time_bandwidth / 3 * (np.log(ratio) + (1 - ratio * ratio * ratio) / 3))
 
     response = morse if name == "morse" else _tabulated_response(name)
     step = 0.005

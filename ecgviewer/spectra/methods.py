@@ -12,6 +12,7 @@ from ecgviewer.spectra import burg, cwt, fourierks, oscks, stft
 from ecgviewer.spectra.frames import frame_length
 from ecgviewer.spectra.method import Job, Method, Spectrogram, check_size
 from ecgviewer.spectra.parameters import HOP, Settings, rows_below_nyquist
+from ecgviewer.spectra.threads import single_threaded
 
 METHODS: dict[str, Method] = {
     module.METHOD.name: module.METHOD for module in (fourierks, oscks, stft, cwt, burg)
@@ -43,14 +44,15 @@ def limit_settings(settings: Settings, fs: float) -> tuple[Settings, dict[str, s
 
 
 def resolve_settings(
-    method: Method, fs: float, given: Mapping[str, Any]
+    method: Method, fs: float, given: Mapping[str, Any], defaults: Settings | None = None
 ) -> tuple[Settings, list[str]]:
     """Check `given` and add the defaults. Also return a note on each default that was lowered."""
     declared = {parameter.name: parameter for parameter in method.parameters}
     for name in given.keys() - declared.keys():
         raise EcgError(f"{method.name} has no setting {name!r}; it has {', '.join(declared)}, hop.")
+    offered = {**(defaults or {}), **given}
     wanted: Settings = {
-        name: parameter.checked(given.get(name, parameter.default))
+        name: parameter.checked(offered.get(name, parameter.default))
         for name, parameter in declared.items()
     }
     settings, reasons = limit_settings(wanted, fs)
@@ -68,6 +70,10 @@ def limit_notes(method: Method, settings: Settings, reasons: Mapping[str, str]) 
         for parameter in method.parameters
         if (reason := reasons.get(parameter.name))
     ]
+
+
+def check_columns(columns: float, rows: int) -> None:
+    check_size(columns * rows, "use a larger hop or a shorter signal")
 
 
 def _checked_timestamps(timestamps: ArrayLike, method: Method, count: int) -> Floats:
@@ -118,8 +124,9 @@ def spectrogram(
     frequencies = values["f0"] * np.arange(1.0, values["m"] + 1)
     report = progress or (lambda fraction: None)
     job = Job(samples / scale, rate, frequencies, min(hop, len(samples)), times, report)
-    check_size(job.columns * len(frequencies), "use a larger hop or a shorter signal")
-    magnitude, reconstruction = chosen.compute(job, values)
+    check_columns(job.columns, len(frequencies))
+    with single_threaded():
+        magnitude, reconstruction = chosen.compute(job, values)
     magnitude *= scale
     if reconstruction is not None:
         reconstruction = np.where(missing, np.nan, reconstruction * scale)

@@ -6,6 +6,7 @@ sum at lag n is Re Σ v·zⁿ. Both Kalman methods are this process plus noise.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -17,7 +18,7 @@ from ecgviewer.spectra.method import check_size
 
 Complexes = NDArray[np.complexfloating[Any, Any]]
 
-_CACHED_CELLS = 2**16  # complex values that stay in a core's own cache
+_BATCH_CELLS = 2**17
 
 
 def powers(z: Complexes, count: int) -> Complexes:
@@ -40,11 +41,25 @@ def _real_times_complex(real: Floats, table: Complexes) -> Complexes:
 
 def _carries(inputs: Complexes, decay: Complexes, start: Complexes) -> Complexes:
     """Run `state = decay·state + input`, and return the state before each input."""
-    states = np.empty_like(inputs)
-    state = start
-    for index, value in enumerate(inputs):
-        states[index] = state
-        state = state * decay + value
+    states = np.concatenate([start[None], inputs[:-1]])
+    for before, after in pairwise(states):
+        after += before * decay
+    return states
+
+
+def _step_groups(
+    blocks: Floats, weights: Complexes, decay: Complexes, state: Complexes, scratch: Complexes
+) -> Complexes:
+    """Run `state = decay·state + block·weights` in every group; return (step, group, pole)."""
+    groups, steps, hop = blocks.shape
+    by_step = blocks.transpose(1, 0, 2).reshape(-1, hop)
+    states = scratch[: len(by_step)]
+    np.matmul(by_step, np.ascontiguousarray(weights).view(float), out=states.view(float))
+    states = states.reshape(steps, groups, -1)
+    decays = np.tile(decay, (groups, 1))  # one flat loop is faster than broadcasting
+    for entry in states:
+        entry += state * decays
+        state = entry
     return states
 
 
@@ -104,7 +119,7 @@ class Oscillators:
         """
         rows = len(self.exponents)
         columns = -(-(len(x) - first) // hop)
-        steps = max(1, min(math.isqrt(columns) // 2, 512 // hop))
+        steps = max(1, min(math.isqrt(columns) // 2 + 1, 256 // hop))
         groups = -(-columns // steps)
         width = steps * hop
         check_size(2 * width * rows, "use a smaller hop")
@@ -115,30 +130,33 @@ class Oscillators:
         start = first - hop + 1
         padded = np.zeros(groups * width + hop)
         padded[max(-start, 0) : len(x) - start] = x[max(start, 0) :]
-        past, future = padded[:-hop].reshape(groups, width), padded[hop:].reshape(groups, width)
-        rest = np.zeros(rows, complex)
-        earlier = self.power_sums(x[:start][::-1]) if start > 0 else rest
-        from_past = _carries(_real_times_complex(past, table[-2::-1]), table[-1], earlier)
-        ahead = table[1:].conj()
-        from_future = _carries(_real_times_complex(future, ahead)[::-1], ahead[-1], rest)[::-1]
-        behind = np.ascontiguousarray(table[:hop][::-1])
+        past = padded[:-hop].reshape(groups, steps, hop)
+        future = padded[hop:].reshape(groups, steps, hop)[:, ::-1]
+        behind, ahead = table[-2::-1], table[1:].conj()
+
+        # Both directions run as one recursion; the future's steps are in reverse order.
+        inputs = np.empty((groups, 2, rows), complex)
+        inputs[:, 0] = _real_times_complex(padded[:-hop].reshape(groups, width), behind)
+        inputs[::-1, 1] = _real_times_complex(padded[hop:].reshape(groups, width), ahead)
+        edge = np.zeros((2, rows), complex)
+        if start > 0:
+            edge[0] = self.power_sums(x[:start][::-1])
+        carries = _carries(inputs, np.stack([table[-1], ahead[-1]]), edge)
+        directions = [
+            (past, behind[-hop:], table[hop], carries[:, 0]),
+            (future, ahead[:hop], ahead[hop - 1], carries[::-1, 1]),
+        ][: 1 if causal else 2]
 
         result = np.empty((groups, steps, rows))
-        batch = max(1, _CACHED_CELLS // 2 // (steps * rows))
-        sums = np.empty((steps, min(batch, groups), rows), complex)
+        batch = min(groups, max(1, _BATCH_CELLS // (steps * rows)))
+        scratch = np.empty((2, steps * batch, rows), complex)
         for begin in range(0, groups, batch):
             part = slice(begin, begin + batch)
-            state = from_past[part]
-            total = sums[:, : len(state)]
-            for step in range(steps):
-                state = np.multiply(state, table[hop], out=total[step])
-                state += _real_times_complex(past[part, step * hop : (step + 1) * hop], behind)
+            sums = [
+                _step_groups(blocks[part], weights, decay, carried[part], out)
+                for (blocks, weights, decay, carried), out in zip(directions, scratch, strict=False)
+            ]
             if not causal:
-                state = from_future[part].copy()
-                for step in reversed(range(steps)):
-                    state *= ahead[hop - 1]
-                    block = future[part, step * hop : (step + 1) * hop]
-                    state += _real_times_complex(block, ahead[:hop])
-                    total[step] += state
-            np.abs(total.transpose(1, 0, 2), out=result[part])
+                sums[0] += sums[1][::-1]
+            np.abs(sums[0].transpose(1, 0, 2), out=result[part])
         return result.reshape(-1, rows)[:columns].T

@@ -40,13 +40,11 @@ def _bank(frequencies: Floats, fs: float, settings: Settings) -> Oscillators:
     return Oscillators.of(frequencies, rates, settings["q"] / (2 * rates), fs)
 
 
-def _bias_decay(bank: Oscillators, drift: float, noise: float) -> float:
+def _bias_decay(bank: Oscillators, drift: float, noise: float, ceiling: float) -> float:
     """Return the rate (per sample) at which the filter forgets the bias, if that is slow.
 
-    It is a real zero of the signal's spectrum. Faster rates than half the oscillators' need no
-    special care, and come back as that.
+    It is a real zero of the signal's spectrum. A rate above `ceiling` comes back as that.
     """
-    ceiling = min(bank.slowest_decay / 2, 1.0)
     decay = 0.0
     for _ in range(100):
         sums = -1 / np.expm1(bank.exponents + decay) - 1 / np.expm1(bank.exponents - decay) - 1
@@ -68,7 +66,7 @@ def _whitening_taps(
 ) -> Floats:
     """Return `count` taps. The bias's pole and zero are too slow for an FFT, and go by formula."""
     size = fast_size(2 * reach)
-    decay = _bias_decay(bank, drift, noise)
+    decay = _bias_decay(bank, drift, noise, min(bank.slowest_decay / 2, 1.0))
     pole, leak = math.exp(-decay), -math.expm1(-decay)
     difference = 4 * np.sin(np.pi * np.arange(size // 2 + 1) / size) ** 2
     power = (difference * (bank.spectrum(size) + noise) + drift) / (pole * difference + leak**2)
@@ -98,7 +96,7 @@ def _compute(job: Job, settings: Settings) -> Estimate:
 
 def _margin(settings: Settings, fs: float) -> float:
     bank = _bank(settings["f0"] * np.arange(1.0, settings["m"] + 1), fs, settings)
-    decay = _bias_decay(bank, settings["q_b"] / fs, settings["r"])
+    decay = _bias_decay(bank, settings["q_b"] / fs, settings["r"], min(bank.slowest_decay, 1.0))
     return TIME_CONSTANTS / (decay * fs)
 
 

@@ -11,7 +11,7 @@ from ecgviewer.spectra.oscillators import Oscillators
 
 Operator = Callable[[Floats], Floats]
 
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-8
 _MAX_ITERATIONS = 2000
 _FORGOTTEN = 36  # time constants after which a covariance is lost in rounding
 _SETTLED = 5  # time constants that a signal must span for its whitening filter to fit into it
@@ -52,7 +52,7 @@ def _approximate_inverse(bank: Oscillators, noise: float, length: int) -> Operat
     """
     decay = np.minimum(bank.exponents.real, -_SETTLED / length)
     bank = Oscillators(decay + 1j * bank.exponents.imag, bank.variances)
-    reach = min(20 / bank.slowest_decay, 2 * length)
+    reach = min(24 / bank.slowest_decay, 2 * length)
     taps = whitening_filter(bank.spectrum(fast_size(2 * reach)) + noise)[:length]
     size, corner = fast_size(length + len(taps)), len(taps) - 1
     whiten = scipy.fft.rfft(taps, size)

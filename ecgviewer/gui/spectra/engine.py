@@ -1,0 +1,200 @@
+"""Keeps a frame for each panel up to date, in the background."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from ecgviewer.errors import EcgError
+from ecgviewer.gui.background import Task
+from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.spectra.options import Options
+from ecgviewer.gui.state import Value
+from ecgviewer.gui.timefmt import format_duration
+from ecgviewer.spectra import METHODS
+from ecgviewer.spectra.picture import Picture, pooled, top_level
+from ecgviewer.spectra.view import Channel, View, ViewRequest, compute_view
+
+
+class Key(NamedTuple):
+    """Names a panel: a method with the current settings or with the pinned ones."""
+
+    method: str
+    pinned: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    view: View
+    picture: Picture
+    top: float
+
+
+Outcome = Frame | str
+"""A frame, or the sentence that says why there is none."""
+
+
+def _compute(request: ViewRequest, task: Task) -> Outcome:
+    try:
+        view = compute_view(request, task)
+    except EcgError as error:
+        return str(error)
+    except MemoryError:
+        return "There is not enough memory for these settings."
+    picture = pooled(view.spectrogram, request.start, request.stop, request.pixels)
+    return Frame(view, picture, top_level(picture))
+
+
+class Engine:
+    """One thread computes whatever is out of date, and then looks again.
+
+    So a drag shows every frame that is finished, and skips the positions that passed meanwhile.
+    The slow variants have threads of their own, and start afresh at each change.
+    """
+
+    def __init__(self, shell: Shell, options: Options) -> None:
+        self._shell, self._state, self._options = shell, shell.state, options
+        self.pixels = Value(self._state, 0)
+        """The width of a panel's picture; nothing is computed until it is known."""
+        self.wanted: Value[Mapping[Key, ViewRequest]] = Value(self._state, {})
+        self.outcomes: Value[Mapping[Key, Outcome]] = Value(self._state, {})
+        self.channel: Channel | None = None
+        self._answered: dict[Key, ViewRequest] = {}
+        self._worker = shell.worker("spectra")
+        self._running: tuple[Task, ViewRequest] | None = None
+        self._slow_workers = {pinned: shell.worker("slow spectra") for pinned in (False, True)}
+        self._slow_running: dict[Key, ViewRequest] = {}
+        self._state.watch(
+            self._update,
+            *(self._state.record, self._state.lead, self._state.view, self.pixels),
+            *(options.tuning, options.pinned, options.comparison, options.focus),
+            *(options.centred, options.as_stamped),
+        )
+
+    def frame(self, key: Key) -> Frame | None:
+        outcome = self.outcomes.value.get(key)
+        return outcome if isinstance(outcome, Frame) else None
+
+    def is_current(self, key: Key) -> bool:
+        return self._answered.get(key) == self.wanted.value.get(key)
+
+    def _update(self) -> None:
+        record, lead = self._state.record.value, self._state.lead.value
+        with self._state.batch():
+            if not self.channel or (self.channel.record, self.channel.lead) != (record, lead):
+                self.channel = Channel(record, lead) if record else None
+                self._answered = {}
+                self.outcomes.set({})
+            self.wanted.set(self._requests())
+            self._drop_useless_work()
+            self._start_work()
+
+    def _requests(self) -> dict[Key, ViewRequest]:
+        if not self.channel or not self.pixels.value:
+            return {}
+        options, record = self._options, self.channel.record
+        methods = sorted(METHODS, key=lambda method: method != options.focus.value)
+        tunings = {Key(method): options.tuning.value for method in methods}
+        if (pinned := options.pinned.value) is not None:
+            compared = methods[:1] if options.comparing("side") else methods
+            tunings |= {Key(method, True): pinned for method in compared}
+        stamped = options.as_stamped.value and record.uneven
+        return {
+            key: ViewRequest(
+                self.channel,
+                *self._state.view.value,
+                pixels=self.pixels.value,
+                method=key.method,
+                settings=tuning.settings(key.method, record.fs),
+                centred=options.centred.value,
+                as_stamped=stamped and METHODS[key.method].takes_timestamps,
+            )
+            for key, tuning in tunings.items()
+        }
+
+    def _can_be_seen(self, request: ViewRequest) -> bool:
+        view = self._state.view.value
+        overlaps = request.start < view.stop - 1e-6 and view.start + 1e-6 < request.stop
+        return request.channel is self.channel and overlaps
+
+    def _drop_useless_work(self) -> None:
+        wanted = self.wanted.value
+        if self._running and not self._can_be_seen(self._running[1]):
+            self._worker.cancel()
+        for key, request in list(self._slow_running.items()):
+            if wanted.get(key) != request:
+                self._slow_workers[key.pinned].cancel()
+                del self._slow_running[key]
+        self._answered = {key: old for key, old in self._answered.items() if key in wanted}
+        self.outcomes.set({key: old for key, old in self.outcomes.value.items() if key in wanted})
+
+    def _start_work(self) -> None:
+        batch: dict[Key, ViewRequest] = {}
+        for key, request in self.wanted.value.items():
+            twin = Key(key.method, not key.pinned)
+            if self.is_current(key):
+                continue
+            if request.too_wide:
+                limit = format_duration(request.longest_span)
+                self._receive(key, request, f"Zoom in to {limit} or less to see it.")
+            elif self._answered.get(twin) == request and (frame := self.frame(twin)):
+                self._receive(key, request, frame)
+            elif request.is_slow:
+                self._start_slow(key, request)
+            elif batch.get(twin) != request:
+                batch[key] = request
+        if batch and (self._running is None or self._running[0].cancelled):
+            job, failed = partial(self._compute_all, batch), partial(self._failed, batch)
+            task = self._worker.submit(job, lambda _: self._finished(), failed)
+            self._running = task, next(iter(batch.values()))
+        self._publish()
+
+    def _compute_all(self, batch: Mapping[Key, ViewRequest], task: Task) -> None:
+        for key, request in batch.items():
+            task.post(self._receive, key, request, _compute(request, task))
+
+    def _finished(self) -> None:
+        self._running = None
+        with self._state.batch():
+            self._start_work()
+
+    def _failed(self, batch: Mapping[Key, ViewRequest], error: Exception) -> None:
+        for key, request in batch.items():
+            if self._answered.get(key) != request:
+                self._receive(key, request, "This spectrogram could not be computed.")
+        self._shell.report(error)
+        if not any(request.is_slow for request in batch.values()):
+            self._finished()
+
+    def _start_slow(self, key: Key, request: ViewRequest) -> None:
+        if self._slow_running.get(key) == request:
+            return
+        self._slow_running[key] = request
+        deliver = partial(self._receive, key, request)
+        self._slow_workers[key.pinned].submit(
+            partial(_compute, request),
+            deliver,
+            partial(self._failed, {key: request}),
+            title=f"Computing {METHODS[key.method].title}",
+            cancelled=lambda: deliver("Cancelled. Move the view or change a setting to try again."),
+        )
+
+    def _receive(self, key: Key, request: ViewRequest, outcome: Outcome) -> None:
+        if self._slow_running.get(key) == request:
+            del self._slow_running[key]
+        if key in self.wanted.value and request.channel is self.channel:
+            if self.is_current(key):
+                return  # a late frame must not replace the right one
+            self._answered[key] = request
+            with self._state.batch():
+                self.outcomes.set({**self.outcomes.value, key: outcome})
+                self._publish()
+
+    def _publish(self) -> None:
+        self._state.spectrograms.set(
+            {
+                method: frame.view.spectrogram
+                for method in METHODS
+                if self.is_current(Key(method)) and (frame := self.frame(Key(method)))
+            }
+        )

@@ -1,0 +1,89 @@
+"""What the user has chosen for the spectrograms, and which of it comes back at the next start."""
+
+from collections.abc import Collection
+from typing import TypeVar
+
+from ecgviewer.gui.settings import Settings
+from ecgviewer.gui.spectra.colours import COLOUR_MAPS
+from ecgviewer.gui.state import Value, ViewerState
+from ecgviewer.spectra import METHODS
+from ecgviewer.spectra.tuning import TONES_TUNING, Tuning
+
+T = TypeVar("T")
+
+LAYOUTS = {"grid": "Grid", "stack": "Stack", "single": "Single"}
+COMPARISONS = {"side": "Side by side", "difference": "Difference"}
+
+
+class Options:
+    def __init__(self, state: ViewerState, settings: Settings) -> None:
+        self._state, self._settings = state, settings
+        self.layout = self._kept("layout", "grid", LAYOUTS)
+        self.focus = self._kept("focus", "fourierks", METHODS)
+        """The method that is shown when there is room for only one."""
+        self.colour_map = self._kept("colour_map", "viridis", COLOUR_MAPS)
+        self.decibels = self._kept("decibels", False)
+        self.centred = self._kept("centred", True)
+        self.as_stamped = self._kept("as_stamped", False)
+        self.reconstruction = self._kept("reconstruction", False)
+        self.residual = self._kept("residual", False)
+        self.comparison = self._kept("comparison", "side", COMPARISONS)
+        self.locked = Value(state, False)
+        self.pinned: Value[Tuning | None] = Value(state, None)
+        self.tuning = Value(state, Tuning.salvaged(settings.get("spectra.tuning", {})))
+        self.for_tones = Value(state, False)
+        """The test tones are a hundred times slower than an ECG, and have a tuning of their own."""
+        self._put_aside = TONES_TUNING
+        state.watch(self._suit_record, state.record)
+        state.watch(self._keep_tuning, self.tuning, now=False)
+        state.watch(self._publish, self.tuning, state.record)
+
+    @property
+    def defaults(self) -> Tuning:
+        return TONES_TUNING if self.for_tones.value else Tuning()
+
+    @property
+    def fs(self) -> float:
+        """The open record's rate in Hz, or a usual one."""
+        return self._state.record.value.fs if self._state.record.value else 300.0
+
+    def comparing(self, how: str) -> bool:
+        return self.pinned.value is not None and self.comparison.value == how
+
+    def tune(self, key: str, value: object) -> None:
+        self.tuning.set(self.tuning.value.changed({key: value}))
+
+    def enlarge(self, method: str) -> None:
+        """Show only `method`, or go back to the grid if it is enlarged already."""
+        again = self.layout.value == "single" and self.focus.value == method
+        with self._state.batch():
+            self.focus.set(method)
+            self.layout.set("grid" if again else "single")
+
+    def _kept(self, name: str, default: T, allowed: Collection[T] | None = None) -> Value[T]:
+        key = f"spectra.{name}"
+        stored = self._settings.get(key, default)
+        value = Value(self._state, stored if allowed is None or stored in allowed else default)
+        self._state.watch(lambda: self._settings.set(key, value.value), value, now=False)
+        return value
+
+    def _suit_record(self) -> None:
+        record = self._state.record.value
+        tones = bool(record and record.true_tones)
+        with self._state.batch():
+            if tones != self.for_tones.value:
+                self.for_tones.set(tones)
+                incoming, self._put_aside = self._put_aside, self.tuning.value
+                self.tuning.set(incoming)
+                self.pinned.set(None)
+                self.locked.set(False)
+            if record and tones:
+                self._state.show(0, record.duration)
+
+    def _keep_tuning(self) -> None:
+        if not self.for_tones.value:
+            self._settings.set("spectra.tuning", dict(self.tuning.value))
+
+    def _publish(self) -> None:
+        tuning = self.tuning.value
+        self._state.spectral_settings.set({m: tuning.settings(m, self.fs) for m in METHODS})

@@ -1,0 +1,76 @@
+"""A Kalman model's reconstruction and residual, drawn over the trace."""
+
+import numpy as np
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QFontMetricsF, QPainter
+
+from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.spectra.engine import Engine, Key
+from ecgviewer.gui.spectra.options import Options
+from ecgviewer.gui.trace.frame import TraceFrame
+from ecgviewer.gui.widgets import faded, small_font
+from ecgviewer.signals import Floats
+from ecgviewer.spectra import METHODS
+from ecgviewer.spectra.view import View
+
+
+def _extremes(times: Floats, values: Floats, pixels: float) -> tuple[Floats, Floats]:
+    """Keep the lowest and the highest value of each pixel, if it has many."""
+    size = int(len(values) / pixels)
+    if size < 4:
+        return times, values
+    starts = np.arange(0, len(values), size)
+    pairs = np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)])
+    return np.repeat(times[starts], 2), pairs.ravel()
+
+
+class ModelOverlay:
+    """It follows the enlarged method if that has a model of the signal, and else FourierKS."""
+
+    def __init__(self, shell: Shell, options: Options, engine: Engine) -> None:
+        self._trace, self._options, self._engine = shell.trace, options, engine
+        self.view: View | None = None
+        shell.trace.add_overlay(self._paint)
+        shell.state.watch(self._follow, engine.outcomes, options.focus, options.layout)
+        shell.state.watch(self._switched, options.reconstruction, options.residual)
+
+    def _switched(self) -> None:
+        self._follow()
+        self._trace.refresh()
+
+    def _follow(self) -> None:
+        options, view = self._options, None
+        if options.reconstruction.value or options.residual.value:
+            enlarged = options.layout.value == "single" or options.comparing("side")
+            methods = [options.focus.value] * enlarged + ["fourierks"]
+            views = (frame.view for m in methods if (frame := self._engine.frame(Key(m))))
+            view = next((v for v in views if v.spectrogram.reconstruction is not None), None)
+        if view is not self.view:
+            self.view = view
+            self._trace.refresh()
+
+    def _paint(self, painter: QPainter, frame: TraceFrame) -> None:
+        if self.view is None or (estimate := self.view.spectrogram.reconstruction) is None:
+            return
+        view, name = self.view, METHODS[self.view.spectrogram.method].title
+        curves = []
+        if self._options.reconstruction.value:
+            curves.append((f"{name} reconstruction", estimate, frame.theme.series[1], False))
+        if self._options.residual.value:
+            residual = view.samples - estimate
+            unit = frame.analysed.lead.unit or "a.u."
+            text = f"Residual, RMS {np.sqrt(np.nanmean(residual**2)):.2g} {unit}"
+            curves.append((text, residual, frame.theme.series[2], True))
+        font = small_font(self._trace)
+        painter.setFont(font)
+        metrics, right = QFontMetricsF(font), frame.rect.right() - 4
+        for _, values, colour, centred in curves:
+            shown = _extremes(view.times, values, frame.rect.width())
+            frame.draw_curve(painter, *shown, colour, centred=centred)
+        for text, _, colour, _ in reversed(curves):
+            width, height = metrics.horizontalAdvance(text) + 8, metrics.height()
+            place = QRectF(right - width, frame.lane.bottom() - 2 * height - 8, width, height)
+            painter.fillRect(place, faded(frame.theme.panel, 0.85))
+            painter.setPen(QColor(colour))
+            painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)
+            right -= width + 4
