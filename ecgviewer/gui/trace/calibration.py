@@ -99,7 +99,7 @@ class CalibrationDialog(QDialog):
         self.slider.setRange(round(_LEAST * _SLIDER_STEPS), round(_MOST * _SLIDER_STEPS))
         self._set_scale(scale)
         buttons, role = QDialogButtonBox(), QDialogButtonBox.ButtonRole
-        present(buttons.addButton("Save", role.AcceptRole)).setDefault(True)
+        save = present(buttons.addButton("Save", role.AcceptRole))
         buttons.addButton("Cancel", role.RejectRole)
         reset = present(buttons.addButton("Use the system's value", role.ResetRole))
         reset.clicked.connect(lambda: self._set_scale(reported_scale(present(parent.screen()))))
@@ -113,6 +113,8 @@ class CalibrationDialog(QDialog):
         layout.setSpacing(12)
         for widget in (label(advice, wrap=True), _Ruler(theme, self.slider), self.slider, buttons):
             layout.addWidget(widget)
+        save.setDefault(True)
+        self.slider.setFocus()
 
     @property
     def scale(self) -> float:

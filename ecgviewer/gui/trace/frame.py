@@ -155,7 +155,7 @@ def _polygon(x: Floats, y: Floats) -> QPolygonF:
     polygon = QPolygonF()
     polygon.resize(len(x))
     memory = present(polygon.data())
-    memory.setsize(16 * len(x))  # type: ignore[attr-defined]
+    memory.setsize(16 * len(x))
     points = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
     points[:, 0], points[:, 1] = np.clip(x, -_FAR, _FAR), np.clip(y, -_FAR, _FAR)
     return polygon

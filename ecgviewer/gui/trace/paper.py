@@ -83,37 +83,41 @@ def paint_curves(painter: QPainter, frame: TraceFrame, duration: float) -> None:
 
 
 def pulse_rect(frame: TraceFrame, lane: Lane, label_height: float) -> QRectF:
-    """Return the outline of the calibration pulse, in the margin above the lead's name."""
+    """Return the outline of the calibration pulse, in the margin with the lead's name."""
     width, height = PULSE_DURATION * frame.pixels_per_second, abs(lane.scale)
-    margin = frame.rect.left()
+    margin, row, box = frame.rect.left(), lane.rect, 5 * frame.pixels_per_mm
     if not 3 <= width <= 2 * margin:
         width = 0.0  # zoomed too far for 200 ms to be shown: a bar gives the height alone
+    foot = row.center().y() + height / 2
+    if height + label_height + 4 > row.height():  # the name goes beside it
+        return QRectF(4, foot - height, width, height)
     left = margin - 2 * width if 0 < 2 * width <= margin - 6 else max(6.0, (margin - width) / 2)
-    foot = min(lane.rect.center().y() + height / 2, lane.rect.bottom() - label_height - 2)
+    foot = min(foot, row.bottom() - label_height - 2)
     # Stand on a bold line where one is near, so that the boxes can be counted.
-    box = 5 * frame.pixels_per_mm
     on_line = frame.rect.top() + math.floor((foot - frame.rect.top()) / box) * box
-    foot = on_line if on_line - height >= lane.rect.top() else foot
+    foot = on_line if on_line - height >= row.top() + 1 else foot
     return QRectF(left, foot - height, width, height)
 
 
 def paint_margins(painter: QPainter, frame: TraceFrame) -> None:
     """Give each lead its calibration pulse, its name and what must be known about it."""
-    theme, metrics = frame.theme, painter.fontMetrics()
+    theme, metrics, margin = frame.theme, painter.fontMetrics(), frame.rect.left()
     line = metrics.height() + 2
     for lane in frame.lanes:
         analysed = lane is frame.analysed and len(frame.lanes) > 1
-        name_top = lane.rect.center().y() - line / 2
+        name = metrics.elidedText(lane.lead.name, Qt.TextElideMode.ElideRight, int(margin) - 4)
+        place, anchor = QPointF(margin / 2, lane.rect.center().y() - line / 2), 0.5
         if lane.lead.calibrated:
             pulse = pulse_rect(frame, lane, line)
             _paint_pulse(painter, pulse, theme.other_trace)
-            name_top = pulse.bottom() + 2
-        width = frame.rect.left() - 6
-        name = metrics.elidedText(lane.lead.name, Qt.TextElideMode.ElideRight, int(width) - 4)
+            if pulse.bottom() + line + 1 <= lane.rect.bottom():
+                place.setY(pulse.bottom() + 2)
+            else:
+                place, anchor = QPointF(pulse.right() + 2, place.y()), 0.0
         ink, ground = (theme.on_accent, theme.accent) if analysed else (theme.text, theme.paper)
-        paint_chip(painter, QPointF(3 + width / 2, name_top), name, ink, ground, 0.5, padding=3)
+        paint_chip(painter, place, name, ink, ground, anchor, padding=4 if len(name) < 3 else 2)
         if notes := lane_notes(lane, analysed):
-            corner = QPointF(frame.rect.left() + 3, lane.rect.bottom() - line - 1)
+            corner = QPointF(margin + 3, lane.rect.bottom() - line - 1)
             ink = theme.accent if analysed else theme.muted
             paint_chip(painter, corner, notes, ink, faded(theme.paper, 0.85), padding=3)
 
