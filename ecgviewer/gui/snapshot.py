@@ -1,9 +1,8 @@
-"""A picture of the real window, drawn off screen once every result is in."""
+"""The real window, drawn off screen once every result is in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-
-from PyQt6.QtGui import QPixmap
 
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.app import application, collecting_on_gui_thread
@@ -17,6 +16,42 @@ from ecgviewer.storage import atomic_path
 _LONGEST_WAIT = 3600.0  # s; the timeline of a Holter takes minutes
 
 
+@contextmanager
+def offscreen_window(
+    record: Record,
+    *,
+    size: tuple[int, int],
+    theme: str = "light",
+    start: float = 0.0,
+    features: Sequence[str] = FEATURES,
+) -> Iterator[MainWindow]:
+    """Yield a window with default settings that shows `record` from `start` s, all work done.
+
+    A fault that the window would only have shown is raised, as an `EcgError`.
+    """
+    faults: list[BaseException] = []
+
+    def raise_first_fault() -> None:
+        for fault in faults:
+            raise fault if isinstance(fault, EcgError) else EcgError(describe_fault(fault))
+
+    with logging_to_file(), catching_faults(faults.append):
+        app = application(offscreen=True)
+        settings = Settings()
+        settings.set("theme", theme)
+        with collecting_on_gui_thread():
+            window = MainWindow(settings, features=features, interactive=False)
+            try:
+                _show(window, record, size, start)
+                raise_first_fault()
+                yield window
+            finally:
+                window.close()
+                window.deleteLater()
+                app.processEvents()
+    raise_first_fault()
+
+
 def save_snapshot(
     record: Record,
     output: Path,
@@ -26,25 +61,9 @@ def save_snapshot(
     start: float = 0.0,
     features: Sequence[str] = FEATURES,
 ) -> list[str]:
-    """Write the window as a PNG, with default settings, and return the messages that it shows."""
-    faults: list[BaseException] = []
-    with logging_to_file(), catching_faults(faults.append):
-        app = application(offscreen=True)
-        settings = Settings()
-        settings.set("theme", theme)
-        with collecting_on_gui_thread():
-            window = MainWindow(settings, features=features, interactive=False)
-            try:
-                picture = _draw(window, record, size, start)
-                messages = window.banner.messages
-            finally:
-                window.close()
-                window.deleteLater()
-                app.processEvents()
-    if faults:
-        raise EcgError(
-            str(faults[0]) if isinstance(faults[0], EcgError) else describe_fault(faults[0])
-        )
+    """Write the window as a PNG, and return the messages that it shows."""
+    with offscreen_window(record, size=size, theme=theme, start=start, features=features) as window:
+        picture, messages = window.grab(), window.banner.messages
     with atomic_path(output) as scratch:
         scratch.touch()  # Qt would not say why a folder cannot be written to
         if not picture.save(str(scratch), "PNG"):
@@ -52,16 +71,16 @@ def save_snapshot(
     return messages
 
 
-def _draw(window: MainWindow, record: Record, size: tuple[int, int], start: float) -> QPixmap:
+def _show(window: MainWindow, record: Record, size: tuple[int, int], start: float) -> None:
     background = window.shell.background
     window.setFixedSize(*size)
     try:
         window.start()
         background.wait_until_idle(_LONGEST_WAIT)
         window.shell.open_record(record)
-        window.state.pan(start)
+        background.wait_until_idle(_LONGEST_WAIT)
+        window.state.pan(start)  # only now is the length of a page known
         background.wait_until_idle(_LONGEST_WAIT)
     except TimeoutError as error:
-        raise EcgError(f"The picture was not made. {error}") from None
+        raise EcgError(f"The window was not drawn. {error}") from None
     window.shell.status.show_progress()
-    return window.grab()

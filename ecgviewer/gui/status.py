@@ -33,14 +33,14 @@ class StatusBar(QStatusBar):
         self.task_box = QWidget()
 
         self.setSizeGripEnabled(False)
-        self.setContentsMargins(8, 0, 8, 0)
+        self.setContentsMargins(0, 0, 8, 0)
         self.task_title.setMaximumWidth(320)
         self.progress.setFixedSize(110, 6)
         self.progress.setTextVisible(False)
         self.cancel_button.setFlat(True)
         self.cancel_button.clicked.connect(self._cancel)
         layout = QHBoxLayout(self.task_box)
-        layout.setContentsMargins(0, 0, 8, 0)
+        layout.setContentsMargins(12, 0, 0, 0)
         for widget in (self.task_title, self.progress, self.cancel_button):
             layout.addWidget(widget)
         self.addWidget(self.readout, 1)
@@ -48,7 +48,6 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self.task_box)
         self.addPermanentWidget(label(INTENDED_USE, "muted"))
         self.setFixedHeight(self.fontMetrics().height() + 12)
-        self.notice.setContentsMargins(0, 0, 16, 0)
         self.task_box.hide()
 
         self._notice_timer = QTimer(self)

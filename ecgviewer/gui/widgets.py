@@ -81,4 +81,4 @@ class ElidedLabel(QLabel):
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
         with QPainter(self) as painter:
             painter.setPen(self.palette().color(self.foregroundRole()))
-            painter.drawText(area, self.alignment(), text)
+            painter.drawText(area, int(self.alignment()), text)

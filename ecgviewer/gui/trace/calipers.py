@@ -105,6 +105,7 @@ class Calipers(TraceTool):
         if on:
             self._shell.notify("Drag to measure. Shift does not snap, M marches, Esc puts away.")
         else:
+            self._march.setChecked(False)
             self._show(None)
 
     def press(self, pointer: Pointer) -> bool:

@@ -66,7 +66,8 @@ def paint_gaps(painter: QPainter, frame: Frame, curve: Curve, row: QRectF) -> No
             painter.drawText(area, Qt.AlignmentFlag.AlignCenter, "no signal")
 
 
-def paint_curves(painter: QPainter, frame: TraceFrame, duration: float) -> None:
+def paint_absence(painter: QPainter, frame: TraceFrame, duration: float) -> None:
+    """Shade the paper where there is no signal: in gaps, and past the end of the record."""
     theme, rect = frame.theme, frame.rect
     if duration < frame.stop:
         beyond = QRectF(QPointF(frame.x(duration), rect.top()), rect.bottomRight())
@@ -74,8 +75,13 @@ def paint_curves(painter: QPainter, frame: TraceFrame, duration: float) -> None:
         painter.setPen(QColor(theme.muted))
         if beyond.width() > painter.fontMetrics().horizontalAdvance("End of record") + 16:
             painter.drawText(beyond, Qt.AlignmentFlag.AlignCenter, "End of record")
-    for lane in sorted(frame.lanes, key=lambda lane: lane is frame.analysed):
+    for lane in frame.lanes:
         paint_gaps(painter, frame, lane.curve, lane.rect)
+
+
+def paint_curves(painter: QPainter, frame: TraceFrame) -> None:
+    theme = frame.theme
+    for lane in sorted(frame.lanes, key=lambda lane: lane is frame.analysed):
         shown = lane.curve.between(frame.start, frame.stop)
         x, y = frame.x(lane.curve.times[shown]), lane.y(lane.curve.values[shown])
         colour = theme.trace if lane is frame.analysed else theme.other_trace
@@ -120,6 +126,15 @@ def paint_margins(painter: QPainter, frame: TraceFrame) -> None:
             corner = QPointF(margin + 3, lane.rect.bottom() - line - 1)
             ink = theme.accent if analysed else theme.muted
             paint_chip(painter, corner, notes, ink, faded(theme.paper, 0.85), padding=3)
+
+
+def paint_caption(painter: QPainter, frame: TraceFrame, scale: str, filters: str) -> None:
+    theme = frame.theme
+    corner = frame.rect.bottomRight() - QPointF(3, painter.fontMetrics().height() + 3)
+    chip = paint_chip(painter, corner, scale, theme.muted, faded(theme.paper, 0.85), 1)
+    if filters:
+        corner = chip.topLeft() - QPointF(4, 0)
+        paint_chip(painter, corner, filters, theme.warning, theme.warning_soft, 1)
 
 
 def lane_notes(lane: Lane, analysed: bool) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtCore import QEvent, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import (
     QAction,
     QColor,
@@ -26,7 +26,7 @@ from ecgviewer.gui.trace.lanes import Levels, lanes_that_fit
 from ecgviewer.gui.trace.pages import Pages
 from ecgviewer.gui.trace.strip import Strip, paint_overlays
 from ecgviewer.gui.trace.tools import Pointer, Toolbox, TraceTool
-from ecgviewer.gui.widgets import faded, present, small_font
+from ecgviewer.gui.widgets import present, small_font
 from ecgviewer.records.record import Lead
 
 Overlay = Callable[[QPainter, TraceFrame], object]
@@ -43,7 +43,7 @@ class TraceView(Strip):
         self.other_channels = Value(state, False)
         self.tools = Toolbox(self)
         self.tool_overlays: list[Overlay] = []
-        """Drawn last, over the labels too."""
+        """Drawn over all other overlays."""
         self.crosshair = Crosshair(state, self)
         self.lead_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self._pages = Pages(background.worker("trace"), self._pages_changed, background.fail)
@@ -130,27 +130,20 @@ class TraceView(Strip):
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "No record is open.")
             return
         frame = self.frame()
-        rect, theme = frame.rect, frame.theme
         box_height = frame.pixels_per_mm * self.amplitude_zoom.value
         paper.paint_grid(painter, frame, self.state.paper.value.speed, box_height)
-        paper.paint_time_axis(painter, frame, rect.bottom())
-        painter.setClipRect(rect)
-        paint_overlays(painter, self._overlays[True], frame)
-        paper.paint_curves(painter, frame, record.duration)
-        paint_overlays(painter, self._overlays[False], frame)
-        painter.setClipRect(QRectF(0, rect.top(), rect.right(), rect.height()))
+        paper.paint_time_axis(painter, frame, frame.rect.bottom())
+        paper.paint_absence(painter, frame, record.duration)
+        # Labels go under the curves, so that they never hide a wave.
         paper.paint_margins(painter, frame)
-
-        corner = rect.bottomRight() - QPointF(3, painter.fontMetrics().height() + 4)
-        ground = faded(theme.paper, 0.85)
-        chip = paper.paint_chip(painter, corner, self.scale_label(), theme.muted, ground, 1)
-        if filters := self.filter_label():
-            corner = chip.topLeft() - QPointF(4, 0)
-            paper.paint_chip(painter, corner, filters, theme.warning, theme.warning_soft, 1)
+        paper.paint_caption(painter, frame, self.scale_label(), self.filter_label())
+        painter.setClipRect(frame.rect)
+        paint_overlays(painter, self._overlays[True], frame)
+        paper.paint_curves(painter, frame)
+        paint_overlays(painter, self._overlays[False] + self.tool_overlays, frame)
         if problem := self._pages.problem:
-            paper.paint_chip(painter, rect.center(), problem, theme.text, theme.panel, 0.5)
-        painter.setClipRect(rect)
-        paint_overlays(painter, self.tool_overlays, frame)
+            theme = frame.theme
+            paper.paint_chip(painter, frame.rect.center(), problem, theme.text, theme.panel, 0.5)
         if len(frame.analysed.curve.times):
             self.curves_drawn.emit()
 
