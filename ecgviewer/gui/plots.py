@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter, QWheelEvent
+from PyQt6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter, QTransform, QWheelEvent
 
 from ecgviewer.gui.navigation import LEFT_GUTTER, RIGHT_GUTTER, Crosshair, turn_wheel
 from ecgviewer.gui.state import Cursor, ViewerState
@@ -13,7 +13,7 @@ from ecgviewer.gui.theme import Theme
 from ecgviewer.gui.timefmt import time_ticks
 from ecgviewer.gui.widgets import faded, small_font
 
-__all__ = ["LEFT_GUTTER", "RIGHT_GUTTER", "Plot", "TimePlot"]
+__all__ = ["LEFT_GUTTER", "RIGHT_GUTTER", "Plot", "TimeAxis", "TimePlot"]
 
 _CLICK_SLACK = 4  # px that the mouse may move within a click
 
@@ -44,6 +44,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis.enableAutoSIPrefix(False)
             axis.label.setFont(small_font(self))
         self.getAxis("left").setWidth(LEFT_GUTTER)
+        # pyqtgraph puts this label partly outside a plot that has no margin.
+        self.getAxis("left").label.setTransform(QTransform.fromTranslate(4, 0))
         self.set_title(title)
         # A subclass has not made its items yet, so its own `apply_theme` must wait.
         Plot.apply_theme(self, state.theme.value)
@@ -134,7 +136,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         event.ignore()
 
 
-class _TimeAxis(pg.AxisItem):  # type: ignore[misc]
+class TimeAxis(pg.AxisItem):  # type: ignore[misc]
+    """Ticks at round times, written as on the trace."""
+
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         digit_width = QFontMetricsF(self.style["tickFont"]).horizontalAdvance("0")
         self._names = dict(time_ticks(low, high, size, digit_width))
@@ -148,7 +152,7 @@ class TimePlot(Plot):
     """A plot over the shared time range, with the shared crosshair. Drag and wheel move it."""
 
     def __init__(self, state: ViewerState, title: str = "", left: str = "") -> None:
-        super().__init__(state, title, left, axisItems={"bottom": _TimeAxis("bottom")})
+        super().__init__(state, title, left, axisItems={"bottom": TimeAxis("bottom")})
         self._grabbed_time = 0.0
         self.crosshair = Crosshair(state, self)
         self.view_box.sigResized.connect(self._place_crosshair)

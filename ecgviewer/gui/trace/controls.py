@@ -168,7 +168,7 @@ class TraceControls:
         self.lead_box.clear()
         for lead in sorted(record.leads if record else (), key=lambda lead: not lead.is_ecg):
             note = " (derived)" if lead.derived else "" if lead.is_ecg else " (no ECG)"
-            prefix = "Lead " if lead.is_ecg and len(lead.name) <= 4 and not note else ""
+            prefix = "Lead " if len(lead.name) <= 4 and lead.name != "ECG" and not note else ""
             self.lead_box.addItem(prefix + lead.name + note, lead.name)
         self.lead_box.setCurrentIndex(self.lead_box.findData(self._state.lead.value))
 

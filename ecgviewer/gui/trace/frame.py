@@ -1,6 +1,5 @@
 """The geometry of one drawn frame: from seconds and millivolts to pixels, and back."""
 
-import math
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -144,11 +143,6 @@ def draw_line(
         for dx, dy in shifts:
             painter.drawPolyline(line.translated(dx, dy))
     painter.restore()
-
-
-def snapped(position: float, ratio: float) -> float:
-    """Return `position` moved to the start of its device pixel, for crisp straight lines."""
-    return math.floor(position * ratio + 1e-6) / ratio
 
 
 def _polygon(x: Floats, y: Floats) -> QPolygonF:

@@ -36,8 +36,8 @@ class Overview(Strip):
         self._grab_offset = 0.0
         self.setAccessibleName("Overview of the whole record")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        axis_height = QFontMetrics(small_font(self)).height() + 4
-        self.setFixedHeight(1 + _SIGNAL_HEIGHT + _BAND_HEIGHT + axis_height)
+        self._axis_height = QFontMetrics(small_font(self)).height() + 1
+        self.setFixedHeight(self._axis_height + _SIGNAL_HEIGHT + _BAND_HEIGHT + 4)
         state.watch(self._read, state.record, state.lead)
         state.watch(self.refresh, state.theme)
         state.watch(self.update, state.view)
@@ -50,7 +50,7 @@ class Overview(Strip):
     def frame(self) -> OverviewFrame:
         record = self.state.record.value
         width = max(self.width() - LEFT_GUTTER - RIGHT_GUTTER, 1)
-        rect = QRectF(LEFT_GUTTER, 1, width, _SIGNAL_HEIGHT + _BAND_HEIGHT)
+        rect = QRectF(LEFT_GUTTER, self._axis_height, width, _SIGNAL_HEIGHT + _BAND_HEIGHT)
         band = rect.adjusted(0, _SIGNAL_HEIGHT, 0, 0)
         duration = record.duration if record else 0.0
         return OverviewFrame(rect, 0.0, duration or 1.0, self.state.theme.value, band)
@@ -60,7 +60,8 @@ class Overview(Strip):
             return
         frame = self.frame()
         painter.fillRect(frame.rect, QColor(frame.theme.window))
-        paper.paint_time_axis(painter, frame, frame.rect.bottom())
+        # Above, or these times would be read as those of the trace.
+        paper.paint_time_axis(painter, frame, above=True)
         margin = QRectF(0, frame.rect.top(), LEFT_GUTTER, frame.rect.height())
         painter.drawText(margin, Qt.AlignmentFlag.AlignCenter, "Whole\nrecord")
         painter.setClipRect(frame.rect)

@@ -3,13 +3,15 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from ecgviewer.gui.timefmt import time_ticks
 from ecgviewer.gui.trace.curves import Curve
-from ecgviewer.gui.trace.frame import Frame, Lane, TraceFrame, draw_line, snapped
+from ecgviewer.gui.trace.frame import Frame, Lane, TraceFrame, draw_line
 from ecgviewer.gui.widgets import faded, present
+from ecgviewer.signals import Indices
 
 PULSE_DURATION = 0.2  # s; its height is 1 mV
 _FINEST_GRID = 2.4  # px between lines, below which they would be a tint
@@ -20,38 +22,48 @@ def paint_grid(painter: QPainter, frame: TraceFrame, speed: float, box_height: f
     rect, theme = frame.rect, frame.theme
     ratio = present(painter.device()).devicePixelRatioF()
     box_width = frame.pixels_per_second / speed
-    thickness = max(1, math.floor(ratio)) / ratio
-    painter.fillRect(QRectF(0, rect.top(), rect.right(), rect.height()), QColor(theme.paper))
+    # Which ink each device pixel's column and row has: 0 paper, 1 a fine line, 2 a bold one.
+    columns = np.zeros(math.ceil(rect.right() * ratio), np.intp)
+    rows = np.zeros(math.ceil(rect.height() * ratio), np.intp)
 
-    def rule(xs: list[float], dy: float, colour: str) -> None:
-        ink = QColor(colour)
-        for x in xs:
-            painter.fillRect(QRectF(snapped(x, ratio), rect.top(), thickness, rect.height()), ink)
-        for y in np.arange(rect.top(), rect.bottom(), dy) if dy >= _FINEST_GRID else ():
-            painter.fillRect(QRectF(0, snapped(y, ratio), rect.right(), thickness), ink)
+    def mark(pixels: Indices, positions: ArrayLike, ink: int) -> None:
+        first = (np.asarray(positions) * ratio + 1e-6).astype(np.intp)
+        covered = first[:, None] + np.arange(max(1, math.floor(ratio)))
+        pixels[covered[covered < len(pixels)]] = ink
 
-    def columns(dx: float) -> list[float]:
+    def rule(boxes: int, ink: int) -> None:
         # The paper moves with the trace; in the margin it stands still, under the pulse.
+        dx, dy = boxes * box_width, boxes * box_height
         first = rect.left() + (-frame.start * frame.pixels_per_second + 1e-6) % dx
-        return [*np.arange(rect.left() - dx, 0, -dx), *np.arange(first, rect.right(), dx)]
+        mark(columns, np.arange(rect.left() - dx, 0, -dx), ink)
+        mark(columns, np.arange(first, rect.right(), dx), ink)
+        if dy >= _FINEST_GRID:
+            mark(rows, np.arange(0, rect.height(), dy), ink)
 
     if box_width >= _FINEST_GRID:
-        rule(columns(box_width), box_height, theme.grid_minor)
+        rule(1, 1)
     if 5 * box_width >= 2 * _FINEST_GRID:
-        rule(columns(5 * box_width), 5 * box_height, theme.grid_major)
+        rule(5, 2)
     else:
-        ticks = [frame.x(time) for time, _ in _ticks(painter, frame)]
-        rule(ticks, 5 * box_height, theme.grid_minor)
+        mark(columns, [frame.x(time) for time, _ in _ticks(painter, frame)], 1)
+    # One image made of three kinds of row is several times quicker than a thousand lines.
+    inks = [QColor(colour).rgb() for colour in (theme.paper, theme.grid_minor, theme.grid_major)]
+    pixels = np.array(inks, np.uint32)[np.maximum(columns, np.arange(3)[:, None])][rows]
+    image = QImage(pixels.data, len(columns), len(rows), QImage.Format.Format_RGB32)
+    target = QRectF(0, rect.top(), len(columns) / ratio, len(rows) / ratio)
+    painter.drawImage(target, image)
 
 
-def paint_time_axis(painter: QPainter, frame: Frame, top: float) -> None:
-    metrics = painter.fontMetrics()
+def paint_time_axis(painter: QPainter, frame: Frame, *, above: bool = False) -> None:
+    metrics, rect = painter.fontMetrics(), frame.rect
+    top = rect.top() - 3 if above else rect.bottom()
+    baseline = top - metrics.descent() + 1 if above else top + 2 + metrics.ascent()
     painter.setPen(QColor(frame.theme.muted))
     for time, text in _ticks(painter, frame):
         x, width = frame.x(time), metrics.horizontalAdvance(text)
         painter.fillRect(QRectF(round(x), top, 1, 3), QColor(frame.theme.border))
-        if x - width / 2 >= 0 and x + width / 2 <= frame.rect.right() + 8:
-            painter.drawText(QPointF(x - width / 2, top + 2 + metrics.ascent()), text)
+        if x - width / 2 >= 0 and x + width / 2 <= rect.right() + 8:
+            painter.drawText(QPointF(x - width / 2, baseline), text)
 
 
 def paint_gaps(painter: QPainter, frame: Frame, curve: Curve, row: QRectF) -> None:

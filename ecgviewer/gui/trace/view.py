@@ -132,7 +132,7 @@ class TraceView(Strip):
         frame = self.frame()
         box_height = frame.pixels_per_mm * self.amplitude_zoom.value
         paper.paint_grid(painter, frame, self.state.paper.value.speed, box_height)
-        paper.paint_time_axis(painter, frame, frame.rect.bottom())
+        paper.paint_time_axis(painter, frame)
         paper.paint_absence(painter, frame, record.duration)
         # Labels go under the curves, so that they never hide a wave.
         paper.paint_margins(painter, frame)

@@ -1,0 +1,148 @@
+"""The window's start, its first page and memory on long records, and the speed of scrolling.
+
+Each start is the real `ecgviewer` command in a fresh process, timed from before it is launched.
+Run it under `xvfb-run -a` to include a real X server; without a display it draws off screen.
+"""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+HOURS = (1, 10, 24)
+RATE = 250
+STARTS = 3
+SIZE = (1920, 1080)
+
+
+def peak_megabytes():
+    """Return this process's peak resident memory, which leaves out the model's process."""
+    status = Path("/proc/self/status")
+    if status.exists():  # `ru_maxrss` would start from the parent's on Linux
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def probe(launched, path, tour):
+    """Run the command, and print when it reached each stage."""
+    from PyQt6.QtCore import QCoreApplication, QTimer
+
+    from ecgviewer.cli import main as command
+    from ecgviewer.gui.window import MainWindow
+
+    marks, start = {}, MainWindow.start
+
+    def mark(name):
+        marks.setdefault(name, time.time() - launched)
+
+    def wait_until(condition):
+        while not condition():
+            if time.time() - launched > 600:
+                os._exit(1)  # the window would survive an exception
+            QCoreApplication.processEvents()
+            time.sleep(0.003)
+
+    def wait_for(window, name):
+        workers = window.shell.background.workers
+        wait_until(lambda: not any(w.busy for w in workers if w.name == name))
+
+    def finish(window):
+        if tour:
+            wait_for(window, "overview")
+            mark("overview")
+            wait_until(lambda: window.state.beats.value is not None)
+            mark("beats")
+            for _ in range(20):
+                window.state.pan(window.state.record.value.duration / 20)
+                wait_for(window, "trace")
+            window.state.show(0, window.state.record.value.duration)
+            wait_for(window, "trace")
+            window.repaint()
+        print(json.dumps(marks | {"memory": peak_megabytes()}))
+        window.close()
+
+    def drawn(window):
+        if "trace" not in marks:
+            mark("trace")
+            QTimer.singleShot(0, lambda: finish(window))
+
+    def timed_start(window, requests):
+        window.shell.trace.curves_drawn.connect(lambda: drawn(window))
+        window.resize(*SIZE)
+        start(window, requests)
+        mark("window")
+
+    MainWindow.start = timed_start
+    command([path])
+
+
+def launch(path, *, tour=False):
+    code = f"from {__spec__.name} import probe; probe({time.time()}, {str(path)!r}, {tour})"
+    result = subprocess.run([sys.executable, "-c", code], stdout=subprocess.PIPE, check=True)
+    return json.loads(result.stdout)
+
+
+def scrolling(record, span=None):
+    """Return the ms from a step of a tenth of a page to its painted frame, with no features."""
+    from ecgviewer.gui.snapshot import offscreen_window
+
+    with offscreen_window(record, size=SIZE, features=()) as window:
+        if span:
+            window.state.show(0, span)
+            window.shell.background.wait_until_idle()
+        times = []
+        for _ in range(60):
+            began = time.perf_counter()
+            window.state.pan(window.state.view.value.span / 10)
+            window.shell.trace.repaint()
+            times.append(1000 * (time.perf_counter() - began))
+            window.shell.background.wait_until_idle()
+    return f"{statistics.median(times):.1f} ms, 95th percentile {sorted(times)[56]:.1f} ms"
+
+
+def main():
+    import numpy as np
+
+    from ecgviewer.gui.app import application
+    from ecgviewer.records import read_record
+    from ecgviewer.records.simulated import simulated_record
+    from tests.gui.synthetic import record_of, write_wfdb
+
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    y = simulated_record("sinus", duration=600, fs=RATE).signal()
+    two_leads = np.column_stack([y, -0.6 * y])
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        os.environ["ECGVIEWER_HOME"] = str(folder / "home")
+        short = write_wfdb(folder, "short", y[: 30 * RATE], RATE)
+        starts = [launch(short) for _ in range(STARTS + 1)][1:]
+        print(f"| Warm start on a 30 s record | Median of {STARTS} |\n|---|---|")
+        for key, title in (("window", "Window shown"), ("trace", "First trace painted")):
+            print(f"| {title} | {statistics.median(s[key] for s in starts):.2f} s |")
+
+        print(f"\n| Two leads, {RATE} Hz | First page | Overview | All beats | Peak memory |")
+        print("|---|---|---|---|---|")
+        for hours in HOURS:
+            holter = write_wfdb(folder, f"holter{hours}", two_leads, RATE, repeats=6 * hours)
+            marks = launch(holter, tour=True)
+            stages = " | ".join(f"{marks[key]:.2f} s" for key in ("trace", "overview", "beats"))
+            print(f"| {hours} h | {stages} | {marks['memory']:.0f} MB |")
+
+        app = application()
+        twelve = record_of({f"L{n}": np.roll(y, 9 * n) for n in range(12)}, fs=RATE)
+        print(f"\n| Scrolling at {SIZE[0]}×{SIZE[1]}, {app.platformName()} | Median frame |")
+        print("|---|---|")
+        print(f"| Two leads of 24 h, paper scale | {scrolling(read_record(holter))} |")
+        print(f"| The same, 10 min a page | {scrolling(read_record(holter), 600)} |")
+        print(f"| Twelve leads, paper scale | {scrolling(twelve)} |")
+
+
+if __name__ == "__main__":
+    main()
