@@ -1,24 +1,19 @@
 """`ecgviewer spectrogram`: one method's arrays, with flags made from its declared parameters."""
 
 import argparse
-import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from ecgviewer import __version__
 from ecgviewer.cli import report
 from ecgviewer.cli.record_options import add_record_options, open_record
 from ecgviewer.errors import EcgError
-from ecgviewer.records import Record
+from ecgviewer.export.arrays import ARRAY_SUFFIXES, write_spectrograms
+from ecgviewer.export.targets import check_target
 from ecgviewer.review.presets import find_preset
 from ecgviewer.spectra import METHODS, spectrogram
 from ecgviewer.spectra.methods import check_columns, resolve_settings
 from ecgviewer.spectra.parameters import HOP, Parameter, Settings
-from ecgviewer.storage import atomic_path
-
-FORMAT_VERSION = 1
 
 _PLAIN_SYMBOLS = str.maketrans({"λ": "lam", "κ": "growth", "γ": "gamma", "₀": "0", "·": "*"})
 
@@ -47,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="OUT.npz",
-        help="gets magnitude (frequency, time), frequencies (Hz) and times (s)",
+        help="gets magnitude (frequency, time), frequencies (Hz) and times (s); or a .mat",
     )
     parser.add_argument("--start", type=float, default=0.0, metavar="S", help="default: 0")
     parser.add_argument(
@@ -90,16 +85,9 @@ def _settings(arguments: argparse.Namespace, fs: float) -> Settings:
     return settings
 
 
-def _check_output(output: Path, record: Record) -> None:
-    if output.suffix.lower() != ".npz":
-        raise EcgError(f"The output must end in .npz, unlike {output}.")
-    if record.path and output.exists() and output.samefile(record.path):
-        raise EcgError(f"{output} is the record itself; choose another output.")
-
-
 def run(arguments: argparse.Namespace) -> None:
     record = open_record(arguments.file, arguments)
-    _check_output(arguments.output, record)
+    check_target(arguments.output, record, ARRAY_SUFFIXES)
     settings = _settings(arguments, record.fs)
     start, stop = arguments.start, min(arguments.stop, record.duration)
     if not 0 <= start < stop:
@@ -112,21 +100,5 @@ def run(arguments: argparse.Namespace) -> None:
         timestamps, y = None, record.signal(None, start, stop)
         origin = round(start * record.fs) / record.fs
     result = spectrogram(y, record.fs, arguments.method, hop=hop, timestamps=timestamps, **settings)
-    metadata = {
-        "format_version": FORMAT_VERSION,
-        "ecgviewer": __version__,
-        "lead": record.default_lead,
-        "unit": record.lead().unit,
-        "fs": record.fs,
-        "method": result.method,
-        "settings": result.settings,
-    }
-    with atomic_path(arguments.output) as scratch, scratch.open("wb") as file:
-        np.savez(
-            file,
-            magnitude=result.magnitude,
-            frequencies=result.frequencies,
-            times=result.times + origin,
-            gaps=result.gaps,
-            metadata=json.dumps(metadata),
-        )
+    in_record = replace(result, times=result.times + origin)
+    write_spectrograms(arguments.output, record, record.default_lead, [in_record])

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.linalg import block_diag, expm, solve_discrete_are
+from scipy.signal import lfilter
 
 
 def fourier_ks(y, t, *, lam, q, r, m, f0, smooth=True, random_walk=False):
@@ -73,3 +74,15 @@ def pulses(seconds, fs, seed=0):
 def error(found, expected):
     """The largest difference, as a share of the expected peak."""
     return np.abs(found - expected).max() / np.abs(expected).max()
+
+
+def drawn_from_model(count, fs, *, lam, q, r, m, f0, seed=0):
+    """Simulate eqs. 5–9 from the stationary start."""
+    rng = np.random.default_rng(seed)
+    psi = np.exp(-lam / fs)
+    kicks = np.sqrt(q) * rng.standard_normal((count, 2 * m + 1))
+    kicks[1:] *= np.sqrt(1 - psi**2)
+    coefficients = lfilter([1], [1, -psi], kicks, axis=0)
+    phases = 2 * np.pi * f0 * np.outer(np.arange(count) / fs, np.arange(1, m + 1))
+    H = np.column_stack([np.ones(count), np.cos(phases), np.sin(phases)])
+    return (H * coefficients).sum(axis=1) + np.sqrt(r) * rng.standard_normal(count)

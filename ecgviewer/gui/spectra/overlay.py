@@ -1,13 +1,14 @@
 """A Kalman model's reconstruction and residual, drawn over the trace."""
 
 import numpy as np
-from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetricsF, QPainter
+from PyQt6.QtCore import QPointF
+from PyQt6.QtGui import QPainter
 
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.spectra.engine import Engine, Key
 from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.trace.frame import TraceFrame
+from ecgviewer.gui.trace.paper import paint_chip
 from ecgviewer.gui.widgets import faded, small_font
 from ecgviewer.signals import Floats
 from ecgviewer.spectra import METHODS
@@ -61,16 +62,14 @@ class ModelOverlay:
             unit = frame.analysed.lead.unit or "a.u."
             text = f"Residual, RMS {np.sqrt(np.nanmean(residual**2)):.2g} {unit}"
             curves.append((text, residual, frame.theme.series[2], True))
-        font = small_font(self._trace)
-        painter.setFont(font)
-        metrics, right = QFontMetricsF(font), frame.rect.right() - 4
         for _, values, colour, centred in curves:
             shown = _extremes(view.times, values, frame.rect.width())
             frame.draw_curve(painter, *shown, colour, centred=centred)
-        for text, _, colour, _ in reversed(curves):
-            width, height = metrics.horizontalAdvance(text) + 8, metrics.height()
-            place = QRectF(right - width, frame.lane.bottom() - 2 * height - 8, width, height)
-            painter.fillRect(place, faded(frame.theme.panel, 0.85))
-            painter.setPen(QColor(colour))
-            painter.drawText(place, Qt.AlignmentFlag.AlignCenter, text)
-            right -= width + 4
+        painter.setFont(small_font(self._trace))
+        top = frame.rect.bottom() - painter.fontMetrics().height() - 4
+        corner = QPointF(
+            frame.rect.left() + 0.14 * frame.rect.width(), top
+        )  # past the lead's notes
+        for text, _, colour, _ in curves:
+            chip = paint_chip(painter, corner, text, colour, faded(frame.theme.paper, 0.85))
+            corner = chip.topRight() + QPointF(4, 0)

@@ -29,7 +29,7 @@ def _number(value: float) -> str:
 def _round_steps(low: float, high: float, most: int) -> list[float]:
     """Return at most about `most` round numbers between `low` and `high`."""
     decade = 10.0 ** math.floor(math.log10(high / most))
-    step = next(decade * m for m in (1, 2, 2.5, 5, 10) if decade * m >= high / most)
+    step = next(decade * m for m in (1, 2, 2.5, 5, 10) if decade * m >= 0.95 * high / most)
     return [step * n for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 

@@ -4,8 +4,8 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from PyQt6.QtCore import QEvent, QSignalBlocker, Qt
-from PyQt6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from PyQt6.QtCore import QSignalBlocker, Qt
+from PyQt6.QtGui import QMouseEvent, QWheelEvent
 from PyQt6.QtWidgets import (
     QComboBox,
     QGridLayout,
@@ -24,11 +24,10 @@ from ecgviewer.spectra.parameters import Parameter
 
 _STEPS = 400
 _TONES_SCALE = {"Hz": 0.01, "1/s": 0.01, "s": 100.0}
-_SLIDER_KEYS = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
 class _Slider(QSlider):
-    """Jumps to a click. It leaves the wheel to the column, and has the arrows once tabbed to."""
+    """Jumps to a click. The wheel is the column's, and the arrows the trace's until tabbed to."""
 
     def __init__(self) -> None:
         super().__init__(Qt.Orientation.Horizontal)
@@ -46,13 +45,6 @@ class _Slider(QSlider):
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event:
             event.ignore()
-
-    def event(self, event: QEvent | None) -> bool:
-        overriding = event is not None and event.type() == QEvent.Type.ShortcutOverride
-        if overriding and isinstance(event, QKeyEvent) and event.key() in _SLIDER_KEYS:
-            event.accept()
-            return True
-        return super().event(event)
 
 
 class ChoiceBox(QComboBox):

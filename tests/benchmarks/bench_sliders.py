@@ -1,0 +1,141 @@
+"""From a slider or key event to the painted spectrograms, in the real window at 1920×1080.
+
+Run `xvfb-run -a -s "-screen 0 1920x1080x24" python -m tests.benchmarks.bench_sliders`.
+"""
+
+import time
+
+import numpy as np
+from PyQt6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
+from PyQt6.QtTest import QTest
+
+from ecgviewer.gui.app import application, collecting_on_gui_thread
+from ecgviewer.gui.settings import Settings
+from ecgviewer.gui.spectra.engine import Key
+from ecgviewer.gui.window import MainWindow
+from ecgviewer.records.simulated import simulated_record
+from ecgviewer.spectra import METHODS
+from ecgviewer.spectra.parameters import LAM, M, Q, R
+from tests.gui.driving import LEFT, hover, settle, show
+from tests.gui.spectra.handling import along
+
+KALMAN = ("fourierks", "oscks")
+FEATURES = ("spectra", "rhythm")
+
+
+class Paints(QObject):
+    """Notes when each panel is painted with a frame that it has not shown before."""
+
+    def __init__(self, spectra):
+        super().__init__()
+        self._engine, self._loop = spectra.engine, QEventLoop()
+        self._methods = {spectra.area.panels[Key(m)].viewport(): m for m in METHODS}
+        self._shown, self._awaited = {}, set()
+        self.times = {method: [] for method in METHODS}
+        for viewport in self._methods:
+            viewport.installEventFilter(self)
+
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.Paint:
+            method = self._methods[watched]
+            if (frame := self._engine.frame(Key(method))) is not self._shown.get(method):
+                self._shown[method] = frame
+                self.times[method].append(time.perf_counter())
+            if method in self._awaited and self._engine.is_current(Key(method)):
+                self._awaited.remove(method)
+                if not self._awaited:
+                    QTimer.singleShot(0, self._loop.quit)  # once this paint is on the screen
+        return False
+
+    def latency(self, act, methods):
+        """Return the wall time, and the CPU time of all threads, in seconds."""
+        self._awaited = set(methods)
+        start, cpu = time.perf_counter(), time.process_time()
+        act()
+        self._loop.exec()
+        return time.perf_counter() - start, time.process_time() - cpu
+
+
+def dragged(paints, row, shares, methods=KALMAN):
+    slider = row.slider
+    QTest.mousePress(
+        slider, LEFT, pos=along(slider, slider.value() / slider.maximum() * 0.9 + 0.05)
+    )
+    times = [
+        paints.latency(lambda s=s: hover(slider, along(slider, s), LEFT), methods) for s in shares
+    ]
+    QTest.mouseRelease(slider, LEFT, pos=along(slider, shares[-1]))
+    return times
+
+
+def endless_drag(paints, slider, seconds=3):
+    """Move the mouse 125 times a second, without waiting; return when OscKS got new frames."""
+    loop, mouse, start = QEventLoop(), QTimer(), time.perf_counter()
+    mouse.setTimerType(Qt.TimerType.PreciseTimer)
+    mouse.timeout.connect(
+        lambda: hover(slider, along(slider, 0.3 + (time.perf_counter() - start) % 0.5), LEFT)
+    )
+    QTest.mousePress(slider, LEFT, pos=along(slider, 0.5))
+    paints.times["oscks"].clear()
+    mouse.start(8)
+    QTimer.singleShot(1000 * seconds, loop.quit)
+    loop.exec()
+    mouse.stop()
+    QTest.mouseRelease(slider, LEFT, pos=along(slider, 0.5))
+    return np.array([start, *paints.times["oscks"], time.perf_counter()])
+
+
+def measure(window):
+    spectra = window.features["spectra"]
+    paints, rows, options = Paints(spectra), spectra.controls.rows, spectra.options
+
+    def start_from(layout="grid", **values):
+        options.layout.set(layout)
+        options.tuning.set(options.defaults.changed(values))
+        window.state.show(300, 310)
+        settle(window)
+
+    def row(name, times):
+        wall, cpu = 1e3 * np.array(times).T
+        figures = np.median(wall), np.percentile(wall, 95), np.median(cpu)
+        print(f"| {name} | " + " | ".join(f"{figure:.1f}" for figure in figures) + " |")
+
+    print("| Event to painted frame, 10 s view | Median ms | 95th percentile | CPU ms |")
+    print("|---|---:|---:|---:|")
+    sweep = np.tile(np.r_[np.linspace(0.3, 0.8, 20), np.linspace(0.77, 0.33, 20)], 2)
+    for layout in ("grid", "stack"):
+        start_from(layout)
+        row(f"λ from 1 to 200, both Kalman panels, {layout}", dragged(paints, rows["lam"], sweep))
+    start_from()
+    row("R, both Kalman panels", dragged(paints, rows["r"], sweep))
+    start_from()
+    row("M, all five panels", dragged(paints, rows["m"], sweep[:40], METHODS))
+    start_from(lam=LAM.span[0], q=Q.span[1], r=R.span[0], m=M.span[1])
+    row("R at λ = 0.1, q = 1000, M = 200", dragged(paints, rows["r"], [0.1, 0.13] * 8))
+    start_from()
+    turn = lambda: QTest.keyClick(window, Qt.Key.Key_PageDown)  # noqa: E731
+    row("Page Down, all five panels", [paints.latency(turn, METHODS) for _ in range(25)])
+    start_from()
+    pauses = np.diff(endless_drag(paints, rows["lam"].slider))
+    print(
+        f"\nAn unbroken drag of λ, with 125 mouse events a second, shows {1 / pauses.mean():.0f} "
+        f"frames a second; the longest pause is {1e3 * pauses.max():.0f} ms."
+    )
+
+
+def main():
+    app = application()
+    with collecting_on_gui_thread():
+        window = MainWindow(Settings(), features=FEATURES, interactive=False)
+        window.setFixedSize(1920, 1080)
+        window.start()
+        window.activateWindow()
+        settle(window)
+        show(window, simulated_record("af", duration=900))
+        print(f"Qt platform: {app.platformName()}; a simulated record of 15 min at 300 Hz.\n")
+        measure(window)
+        window.close()
+
+
+if __name__ == "__main__":
+    main()
