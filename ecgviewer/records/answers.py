@@ -1,6 +1,6 @@
 """What the user can say about a file that leaves its rate, unit or column unclear."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.leads import is_raw, millivolts_per
@@ -25,6 +25,13 @@ class Answers:
             raise EcgError(f"The unit must be V, mV, uV, nV or counts, not {self.unit!r}.")
         if self.lead is not None:
             object.__setattr__(self, "lead", str(self.lead))
+
+    def filled(
+        self, other: "Answers", questions: tuple[Question, ...] = ("fs", "unit", "lead")
+    ) -> "Answers":
+        """Take from `other` the answers to those `questions` that have none here."""
+        missing = {name: getattr(other, name) for name in questions if getattr(self, name) is None}
+        return replace(self, **missing)
 
 
 class NeedsAnswer(EcgError):

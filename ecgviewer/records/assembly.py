@@ -42,7 +42,7 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
         n_samples = max(round(c.n_samples * fs / (c.fs or fs)) for c in main)
         timestamps = None
     else:
-        n_samples = round(float(times[-1]) * fs) + 1
+        n_samples = math.floor(float(times[-1]) * fs + 0.01) + 1
         times, channels = mark_holes(times, channels, fs)
         stored = channels
         timestamps = Timestamps(times, lambda lead, a, b: stored[lead].read(a, b).copy())
@@ -132,7 +132,7 @@ def _choose_lead(
     names = [c.name for c in channels]
     ecg = [c.name for c in channels if c.is_ecg]
     unknown = [c.name for c in channels if c.is_ecg is None]
-    if not ecg and (len(unknown) == 1 or all(map(is_generic, unknown))):
+    if not ecg and (len(channels) == 1 or all(map(is_generic, unknown))):
         ecg = unknown
     if wanted is not None:
         if (default := _find(names, wanted)) is None:
@@ -143,7 +143,7 @@ def _choose_lead(
             notes.warnings.append(f"{default} is not an ECG; beats and rhythm mean nothing on it.")
     elif ecg:
         default = min(ecg, key=preference)
-        if default in unknown and len(channels) > 1:
+        if default in unknown and (len(channels) > 1 or not is_generic(default)):
             notes.doubt(
                 "lead",
                 f"No channel is named as an ECG; {default} is taken as one. "
@@ -152,7 +152,7 @@ def _choose_lead(
     else:
         default = names[0]
         notes.blocking["lead"] = (
-            f"it is unclear which of {listing(unknown)} is the ECG: choose with --lead"
+            f"it has no ECG by name: if one is among {listing(unknown)}, choose it with --lead"
             if unknown
             else f"it has no ECG, only {listing(names)}: to see one anyway, name it with --lead"
         )

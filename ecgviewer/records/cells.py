@@ -30,7 +30,9 @@ _CLOCK = re.compile(
 
 
 def trimmed(cell: str) -> str:
-    return cell.translate(_PLAIN_SIGNS).strip(_WRAPPING)
+    if not cell.isascii():
+        cell = cell.translate(_PLAIN_SIGNS).replace("．", ".").replace("－", "-")
+    return cell.strip(_WRAPPING)
 
 
 def is_missing(cell: str) -> bool:
@@ -76,21 +78,20 @@ def clock_time(cell: str) -> float | None:
     return hours * 3600 + int(match[2]) * 60 + seconds
 
 
-def decimal_mark(cells: Sequence[str]) -> tuple[str, bool]:
-    """Return the decimal mark of a column, and whether a lone other mark groups thousands.
+def decimal_mark(cells: Sequence[str]) -> str:
+    """Return the mark that more of the cells have last: a point or a comma."""
+    found = (re.search(r"([.,])\d*(?:[eE][-+]?\d+)?$", trimmed(cell)) for cell in cells)
+    marks = [match[1] for match in found if match]
+    return max(".,", key=marks.count)
 
-    "1.011" among 995 and 998 is a thousand and eleven; among 0.995 and 0.998 it is not.
-    """
-    texts = [trimmed(cell) for cell in cells]
-    marks = [m[1] for text in texts if (m := re.search(r"([.,])\d*(?:[eE][-+]?\d+)?$", text))]
-    mark = max(".,", key=marks.count)
-    other = "," if mark == "." else "."
-    marked = [text for text in texts if mark in text]
-    whole = [abs(int(text)) for text in texts if re.fullmatch(r"[-+]?\d{1,9}", text)]
-    if marked and whole and all(re.fullmatch(r"[-+]?[1-9]\d?[.,]\d{3}", text) for text in marked):
-        grouped = 500 <= max(whole) < 1000
-        return (other if grouped else mark), grouped
-    return mark, False
+
+def looks_grouped(values: Floats) -> bool:
+    """Whether the mark groups thousands: among 995 and 998, "1.011" is a thousand and eleven."""
+    size = np.abs(values[np.isfinite(values)])
+    whole, marked = size[size % 1 == 0], size[size % 1 > 0]
+    if not (len(whole) and len(marked) and 500 <= whole.max() < 1000):
+        return False
+    return bool(1 < marked.min() <= marked.max() < 100 and np.allclose(marked, marked.round(3)))
 
 
 def parse_column(cells: Sequence[str], kind: str) -> tuple[Floats, list[int]]:

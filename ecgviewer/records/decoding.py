@@ -12,6 +12,7 @@ _MARKS = (
 )
 # Code pages agree on digits and differ on words, so the words that matter pick the page.
 _TELLTALES = (
+    ("utf-8", "[µμ]V"),
     ("cp1252", "µ[Vvs]"),
     ("cp1251", "(?i)экг|время|мк?в\\b|отведение"),
     ("cp932", "心電|時間|μV"),

@@ -33,13 +33,20 @@ _OTHER = re.compile(
 )
 _SCALP = re.compile(r"(?:fp|af|fc|ft|cp|tp|po|[fcpto])(?:z|\d{1,2})(?:[-:.].*)?")
 _GENERIC = re.compile(
-    r"(?:(?:ch|chan|channel|kanal|canal|col|column|row|sig|signal|val|value|values|data|var|y|amplitude|voltage)\W?_?)?\d*"
+    r"(?:(?:ch|chan|channel|kanal|canal|col|column|row|sig|signal|val|value|values|data|var|x|y|sample|samples|amplitude|voltage)\W?_?)?\d*"
 )
 
 
 def millivolts_per(unit: str) -> float | None:
     """Return the size of `unit` in mV, or None if it is no voltage."""
-    text = unit.strip().casefold().replace("μ", "u").replace("мкв", "uv").replace("мв", "mv")
+    text = (
+        unit.strip()
+        .casefold()
+        .replace("âμ", "u")
+        .replace("μ", "u")
+        .replace("мкв", "uv")
+        .replace("мв", "mv")
+    )
     if text in _MILLIVOLTS:
         return _MILLIVOLTS[text]
     if match := re.fullmatch(r"(m|u|n|milli|mi[ck]ro|nano|)[- ]?volts?", text):

@@ -149,6 +149,6 @@ def _download_record(url: str, main: str, folder: Path, progress: Progress) -> l
         download(name, 0.05 + 0.9 * done / len(files), 0.9 / len(files))
     for ending in ANNOTATORS:
         with suppress(FileNotFoundError):
-            download(f"{main.removesuffix('.hea')}.{ending}", 0.95, 0.0)
+            download(f"{main.removesuffix('.hea')}.{ending}", 0.97, 0.0)
     progress(1.0)
     return names

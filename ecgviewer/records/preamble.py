@@ -9,6 +9,8 @@ from ecgviewer.records.cells import number, trimmed
 from ecgviewer.records.column_names import seconds_per
 from ecgviewer.records.leads import COUNTS, millivolts_per, named_as_ecg, standard_name
 
+WATCHES = ("Apple Watch", "Samsung Health Monitor")
+
 _NUMBER = r"(?<![\w.,])(\d{1,6}(?:[ \xa0\u202f]\d{3})?(?:[.,]\d+)*(?:e[-+]?\d\d?)?)"
 _HERTZ = r"hz|hertz|herc|гц|герц|赫兹|赫茲|ヘルツ|헤르츠|هرتز|הרץ|sps|samples\W?(?:per|/)\W?s"
 _RATE_KEY = re.compile(

@@ -66,7 +66,7 @@ def read_remembered(
         known = Answers()
         contents.warnings.append(str(error))
         contents.why_no_rate += ", and the answers remembered for it cannot be used"
-    answers = Answers(known.fs if fs is None else fs, unit or known.unit, lead or known.lead)
+    answers = Answers(fs, unit, lead).filled(known)
     record = build_record(main, contents, answers)
     parts = [known.fs and f"{known.fs:g} Hz", known.unit, known.lead]
     if summary := ", ".join(part for part in parts if part):

@@ -19,7 +19,8 @@ NO_SEPARATOR = ""
 HEAD_LINES = 1000
 
 _DATE_AND_TIME = re.compile(r"(\d[-./]\d+) (?=\d+:\d)")
-_COMMA_PAIR = re.compile(r"[-+−]?\d+(?:\.\d{3})*(?:,\d+(?:[eE][-+]?\d+)?)?")
+_SHEET_ERROR = re.compile(r"#(?:N/A|NV\b|[A-Z/0]+[!?])")
+_COMMA_PAIR = re.compile(r"[-+−]?\d+(?:,\d+(?:[eE][-+]?\d+)?)?")
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%", "//")) and not line.upper().startswith("#N")
+    return line.lstrip().startswith(("#", "%", "//")) and not _SHEET_ERROR.match(line)
 
 
 def find_layout(text: str, separator: str | None) -> Layout:
@@ -66,13 +67,7 @@ def find_layout(text: str, separator: str | None) -> Layout:
     if not width:
         raise EcgError("it holds no table of numbers, and is in no known ECG format.")
     check_channel_count(width)
-    kinds = []
-    for column in list(zip_longest(*rows, fillvalue=""))[:width]:
-        kind, grouped = _kind(column)
-        kinds.append(kind)
-        if grouped:
-            mark = "." if kind == "," else ","
-            notes.append(f"Numbers like 1{mark}024 are read as thousands, to fit their neighbours.")
+    kinds = [_kind(column) for column in list(zip_longest(*rows, fillvalue=""))[:width]]
     first = _first_row([split(line, separator) for line in head], head, kinds, notes)
     opening = [split(line, separator) or [""] for line in head[first : first + 2]]
     numbered = [cells.trimmed(row[0]) for row in opening] in (["0", "1"], ["1", "2"])
@@ -94,7 +89,7 @@ def _sample(text: str) -> list[str]:
 
 
 def find_separator(sample: list[str], head: list[str], notes: list[str]) -> str:
-    bare = [re.sub(r'"[^"]*"', "0", line).strip() for line in sample]
+    bare = [re.sub(r'"[^"]*"', "0.0", line).strip() for line in sample]
 
     def mostly(pattern: str) -> bool:
         return sum(bool(re.search(pattern, line)) for line in bare) > len(bare) / 2
@@ -131,14 +126,14 @@ def _comma_is_decimal(lines: list[str], head: list[str], notes: list[str]) -> bo
     return decimal
 
 
-def _kind(column: tuple[str, ...]) -> tuple[str, bool]:
+def _kind(column: tuple[str, ...]) -> str:
     filled = [cell for cell in column if not cells.is_missing(cell)]
-    mark, grouped = cells.decimal_mark(filled)
+    mark = cells.decimal_mark(filled)
     probe = filled[:: max(1, len(filled) // 100)]
     for kind in (mark, ":"):
         if sum(cells.parse_cell(cell, kind) is not None for cell in probe) >= len(probe) / 2:
-            return kind, grouped
-    return "", False
+            return kind
+    return ""
 
 
 def _first_row(rows: list[list[str]], lines: list[str], kinds: list[str], notes: list[str]) -> int:
@@ -162,6 +157,14 @@ def _first_row(rows: list[list[str]], lines: list[str], kinds: list[str], notes:
             continue
         if skipped:
             notes.append(f"Numbers above line {index + 1} are taken as part of the title.")
+        # A spoilt cell does not make a title of a row that stands right below the headings.
+        top = index
+        while top and census(top - 1)[0] and len(rows[top - 1]) == len(row) > 1:
+            top -= 1
+        if top and not any(map(is_field, lines[top - 1 : index])):
+            headed = census(top - 1)[1] == sum(map(bool, kinds)) or is_comment(lines[top - 1])
+            spoilt = all(0 < census(i)[1] <= census(i)[0] for i in range(top, index))
+            index = top if headed and spoilt and not _numbers_its_leads(rows[top]) else index
         # Rows of nothing but "NaN" or the like are a gap at the start.
         while index and census(index - 1) == (0, 0) and _spells_gap(rows[index - 1], kinds):
             index -= 1
@@ -171,6 +174,10 @@ def _first_row(rows: list[list[str]], lines: list[str], kinds: list[str], notes:
 
 def _spells_gap(row: list[str], kinds: list[str]) -> bool:
     return len(row) == len(kinds) and all(cell.strip() and cells.is_missing(cell) for cell in row)
+
+
+def _numbers_its_leads(row: list[str]) -> bool:
+    return [cell.strip() for cell in row[1:]] == [str(n) for n in range(1, len(row))]
 
 
 def _numbers_its_columns(row: list[str]) -> bool:

@@ -1,7 +1,8 @@
 """CSV, TSV and other text tables, among them the exports of watches and chest straps."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from ecgviewer.records.contents import Contents, listing
 from ecgviewer.records.decoding import decode
 from ecgviewer.records.leads import is_generic, named_as_ecg
 from ecgviewer.records.limits import read_whole
-from ecgviewer.records.preamble import is_field, read_preamble
+from ecgviewer.records.preamble import WATCHES, is_field, read_preamble
 from ecgviewer.records.table_layout import (
     NO_SEPARATOR,
     SPACES,
@@ -51,7 +52,9 @@ def parse_table(text: str, title: str, separator: str | None = None) -> Contents
         title = "Polar Sensor Logger"
     contents = Contents(preamble.format or title, [], list(layout.notes), patient=preamble.rest)
     columns = []
-    values = _read_body(body, layout, contents.warnings)
+    values = _read_columns(body, layout, contents.warnings)
+    if preamble.format in WATCHES and sum(np.isfinite(column).any() for column in values) > 1:
+        raise EcgError("its numbers were split at the decimal comma; open the original export.")
     for kind, heading, column in zip(
         layout.kinds, [*headings, *[""] * len(values)], values, strict=False
     ):
@@ -116,6 +119,9 @@ def _take_headings(above: list[str], layout: Layout) -> list[str]:
         names = [name.strip(" '\"") for name in names]
         while len(names) > width and not names[-1]:
             names.pop()
+        # The last columns may have a heading and no values.
+        if len(names) > width and layout.separator != SPACES and _known(names[:width]):
+            del names[width:]
         return names if width - 1 <= len(names) <= width and names else None
 
     if not above or (names := row(above[-1])) is None:
@@ -128,7 +134,8 @@ def _take_headings(above: list[str], layout: Layout) -> list[str]:
     if upper and len(upper) == len(units) and _are_names(upper, above[-2], layout):
         del above[-2:]
         return [
-            f"{name} ({unit})" if unit else name for name, unit in zip(upper, units, strict=True)
+            f"{name} ({unit})" if unit.strip("-") else name
+            for name, unit in zip(upper, units, strict=True)
         ]
     if not _are_names(names, above[-1], layout):
         return []
@@ -137,16 +144,19 @@ def _take_headings(above: list[str], layout: Layout) -> list[str]:
     return [""] * (width - len(names)) + names if layout.numbered else names
 
 
+def _known(names: list[str]) -> bool:
+    parts = map(split_heading, names)
+    return any(
+        unit or is_time(name, unit) or named_as_ecg(name) is not None for name, unit in parts
+    )
+
+
 def _are_names(names: list[str], line: str, layout: Layout) -> bool:
     """A title may hold a person's name, so it must never become the name of a lead."""
     if is_field(line):
         return False
     if sum(map(bool, names)) > 1:
-        parts = [split_heading(name) for name in names]
-        known = any(
-            unit or is_time(name, unit) or named_as_ecg(name) is not None for name, unit in parts
-        )
-        return known or not (is_comment(line) or layout.separator == SPACES)
+        return _known(names) or not (is_comment(line) or layout.separator == SPACES)
     name, unit = split_heading("".join(names))
     if len(name.split()) > 2 or ":" in name:
         return False
@@ -162,14 +172,32 @@ def _blocks(body: str) -> Iterator[list[str]]:
         start = end + 1
 
 
+def _read_columns(body: str, layout: Layout, warnings: list[str]) -> list[Floats]:
+    """Read the table, and once more if all of a column shows that its mark groups thousands."""
+    notes: list[str] = []
+    columns = _read_body(body, layout, notes)
+    other = {".": ",", ",": "."}
+    kinds = tuple(
+        other[kind] if kind in other and cells.looks_grouped(column) else kind
+        for kind, column in zip(layout.kinds, columns, strict=True)
+    )
+    if kinds == layout.kinds:
+        warnings += notes
+        return columns
+    warnings.append("Numbers like 1.024 or 1,024 are read as thousands, to fit their neighbours.")
+    return _read_body(body, replace(layout, kinds=kinds), warnings)
+
+
 def _read_body(body: str, layout: Layout, warnings: list[str]) -> list[Floats]:
     """Return one array a column. A cell that cannot be read is a gap, with a warning."""
     parts: list[Floats] = []
+    places: list[np.ndarray] = []
     unreadable: list[int] = []
     blank: list[int] = []
     first = layout.first_line + 1
     for lines in _blocks(body):
         block = _clean_block(lines, layout)
+        numbers: Sequence[int] = range(first, first + len(lines))
         if block is None:
             numbers = [
                 first + i for i, line in enumerate(lines) if line.strip() and not is_comment(line)
@@ -178,10 +206,17 @@ def _read_body(body: str, layout: Layout, warnings: list[str]) -> list[Floats]:
             block, bad = _any_block([lines[n - first] for n in numbers], layout)
             unreadable += [numbers[i] for i in bad]
         parts.append(block)
+        places.append(np.asarray(numbers))
         first += len(lines)
-    table = np.concatenate(parts)
+    table, row_lines = np.concatenate(parts), np.concatenate(places)
     if len(unreadable) > max(len(table) / 2, 1):
         raise EcgError(f"most of its rows are not numbers, starting at line {unreadable[0]}.")
+    # Rows at the end that start with a word are totals or a signature.
+    footer = first
+    while unreadable and unreadable[-1] == row_lines[len(table) - 1] and np.isnan(table[-1, 0]):
+        footer, table = unreadable.pop(), table[:-1]
+    if footer < first:
+        warnings.append(f"From line {footer:,} on there are no samples; that part is left out.")
     if unreadable:
         where = listing((f"{line:,}" for line in unreadable), 3)
         warnings.append(f"Cells that are not numbers are left empty, in line {where}.")
