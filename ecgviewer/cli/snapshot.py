@@ -9,7 +9,10 @@ from ecgviewer.cli import report
 from ecgviewer.cli.record_options import add_record_options, open_record
 from ecgviewer.cli.view import importing_qt
 from ecgviewer.errors import EcgError
+from ecgviewer.gui import EXAMPLE_PREFIX
 from ecgviewer.gui.theme import THEMES
+from ecgviewer.records import Record
+from ecgviewer.records.simulated import simulated_record
 
 _SMALLEST, _LARGEST = (640, 480), (7680, 4320)
 
@@ -18,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a record, or an example such as example:af")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.png")
     parser.add_argument(
-        "--size", type=_size, default=(1920, 1080), metavar="WxH", help="default: 1920x1080"
+        "--size", type=parse_size, default=(1920, 1080), metavar="WxH", help="default: 1920x1080"
     )
     parser.add_argument("--theme", choices=list(THEMES), default="light")
     parser.add_argument(
@@ -31,19 +34,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     with importing_qt():
         from ecgviewer.gui.features import FEATURES
-        from ecgviewer.gui.opening import EXAMPLE_PREFIX
         from ecgviewer.gui.snapshot import save_snapshot
-    from ecgviewer.records.simulated import simulated_record
 
     output: Path = arguments.output
     if output.suffix.lower() != ".png":
         raise EcgError(f"A snapshot is a PNG, so its name must end in .png: {output}")
     if not output.parent.is_dir():
         raise EcgError(f"Cannot write {output}: there is no folder {output.parent}.")
-    if arguments.file.startswith(EXAMPLE_PREFIX):
-        record = simulated_record(arguments.file.removeprefix(EXAMPLE_PREFIX))
-    else:
-        record = open_record(arguments.file, arguments)
+    record = open_file_or_example(arguments)
     if not (math.isfinite(arguments.start) and 0 <= arguments.start <= record.duration):
         raise EcgError(f"--start must be from 0 to {record.duration:g} s, not {arguments.start:g}.")
     messages = save_snapshot(
@@ -58,7 +56,13 @@ def run(arguments: argparse.Namespace) -> None:
         report(f"warning: {message}")
 
 
-def _size(text: str) -> tuple[int, int]:
+def open_file_or_example(arguments: argparse.Namespace) -> Record:
+    if arguments.file.startswith(EXAMPLE_PREFIX):
+        return simulated_record(arguments.file.removeprefix(EXAMPLE_PREFIX))
+    return open_record(arguments.file, arguments)
+
+
+def parse_size(text: str) -> tuple[int, int]:
     if match := re.fullmatch(r"([0-9]{1,5})[xX×]([0-9]{1,5})", text):
         width, height = int(match[1]), int(match[2])
         if _SMALLEST[0] <= width <= _LARGEST[0] and _SMALLEST[1] <= height <= _LARGEST[1]:

@@ -1,6 +1,7 @@
 """The process around the window: Qt's start, the event loop, and the way out."""
 
 import gc
+import itertools
 import logging
 import os
 import signal
@@ -87,12 +88,14 @@ class FileOpenEvents(QObject):
 @contextmanager
 def collecting_on_gui_thread() -> Iterator[None]:
     """Run Python's cycle collector from a timer: Qt's objects must not die on another thread."""
+    rounds = itertools.count(1)
 
     def collect() -> None:
-        young, middle, old = gc.get_count()
-        if young > 2000:
-            # Full collections stall the window for tens of ms, so they are rare.
-            gc.collect(2 if old > 20 else 1 if middle > 10 else 0)
+        if gc.get_count()[0] > 2000:
+            number = next(rounds)
+            gc.collect(2 if number % 50 == 0 else 1 if number % 10 == 0 else 0)
+            if number == 10:
+                gc.freeze()  # by now mostly modules, which would make every full round slow
 
     was_enabled, timer = gc.isenabled(), QTimer()
     timer.timeout.connect(collect)
@@ -102,6 +105,7 @@ def collecting_on_gui_thread() -> Iterator[None]:
         yield
     finally:
         timer.stop()
+        gc.unfreeze()
         if was_enabled:
             gc.enable()
 

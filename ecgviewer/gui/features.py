@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
-from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
@@ -32,7 +31,7 @@ class Features(dict[str, Any]):
         super().__init__()
         self._shell = shell
         self._worker = shell.worker("features", per_record=False)
-        names = [name for name in FEATURES if name in names and find_spec(_module_name(name))]
+        names = [name for name in FEATURES if name in names]
         self._later = [name for name in names if name not in _NEEDED_TO_OPEN]
         for name in names:
             if name in _NEEDED_TO_OPEN:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ecgviewer.errors import EcgError
+from ecgviewer.gui import EXAMPLE_PREFIX
 from ecgviewer.gui.background import Background
 from ecgviewer.gui.banner import Banner
 from ecgviewer.gui.settings import Settings
@@ -14,7 +15,6 @@ from ecgviewer.records import NeedsAnswer, read_record
 from ecgviewer.records.record import Record
 from ecgviewer.records.simulated import simulated_record
 
-EXAMPLE_PREFIX = "example:"
 _MOST_RECENT = 10
 
 
@@ -72,7 +72,9 @@ class Opener:
                 self._state.collection.set(tuple(each.path for each in self._listed))
 
     def open(self, request: OpenRequest, *, remember: bool = False) -> None:
-        request = self._with_listed_options(replace(request, path=_absolute(request.path)))
+        path = _absolute(request.path)
+        plain = request == OpenRequest(request.path)
+        request = self.request_for(path) if plain else replace(request, path=path)
 
         def done(record: Record) -> None:
             self.show(record)
@@ -92,6 +94,13 @@ class Opener:
         title = f"Opening {request.path.name}"
         self.worker.submit(lambda _task: self.read(request), done, failed, title=title)
 
+    def request_for(self, path: Path) -> OpenRequest:
+        """Give a listed file the options that came with its folder. Any thread may call this."""
+        for listed in self._listed:
+            if path.is_relative_to(listed.path):
+                return replace(listed, path=path)
+        return OpenRequest(path)
+
     def open_example(self, name: str) -> None:
         self.worker.submit(lambda _task: simulated_record(name), self.show, self._fail)
 
@@ -107,14 +116,6 @@ class Opener:
     def _fail(self, error: Exception) -> None:
         self._banner.clear()
         self._background.fail(error)
-
-    def _with_listed_options(self, request: OpenRequest) -> OpenRequest:
-        """Let options given for a folder hold for the files in it."""
-        if request == OpenRequest(request.path):
-            for listed in self._listed:
-                if request.path.is_relative_to(listed.path):
-                    return replace(listed, path=request.path)
-        return request
 
     def _remember(self, path: Path) -> None:
         paths = dict.fromkeys([_absolute(path), *self.recent.value])

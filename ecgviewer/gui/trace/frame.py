@@ -139,17 +139,20 @@ def draw_line(
             centre = QPointF(x[first], min(max(y[first], -_FAR), _FAR))
             painter.drawEllipse(centre, 0.7, 0.7)
             continue
-        line = _polygon(x[first:end], y[first:end])
+        line = polygon(x[first:end], y[first:end])
         for dx, dy in shifts:
             painter.drawPolyline(line.translated(dx, dy))
     painter.restore()
 
 
-def _polygon(x: Floats, y: Floats) -> QPolygonF:
-    polygon = QPolygonF()
-    polygon.resize(len(x))
-    memory = present(polygon.data())
+def polygon(x: Floats, y: Floats) -> QPolygonF:
+    """Return the points as a polygon, written straight into Qt's memory."""
+    line = QPolygonF()
+    line.resize(len(x))
+    if not len(x):
+        return line
+    memory = present(line.data())
     memory.setsize(16 * len(x))
     points = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
     points[:, 0], points[:, 1] = np.clip(x, -_FAR, _FAR), np.clip(y, -_FAR, _FAR)
-    return polygon
+    return line
