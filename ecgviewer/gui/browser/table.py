@@ -1,0 +1,166 @@
+"""The rows as Qt's table model. It sorts and filters by itself: a proxy is too slow in Python."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PyQt6.QtGui import QColor, QFont
+
+from ecgviewer.gui.browser.rows import Filter, Row
+from ecgviewer.gui.inference.wording import percent
+from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.timefmt import format_duration, format_time
+from ecgviewer.gui.widgets import plain_tip
+from ecgviewer.models import LABEL_NAMES
+
+Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_OBSTACLES = {"": "", "long": "Long", "unclear": "Unclear", "bad": "Error"}
+_NUMBERS = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def _length(row: Row) -> str:
+    seconds = row.found.duration
+    if seconds is None:
+        return ""
+    return format_time(seconds) if seconds < 3600 else f"{seconds / 3600:.3g} h"
+
+
+def _reference(row: Row) -> str:
+    return LABEL_NAMES.get(row.reference_class, row.reference)
+
+
+def _prediction(row: Row) -> str:
+    if answer := row.found.answer:
+        return f"{'≠' * row.disagrees}{LABEL_NAMES[answer.label]}"
+    return _OBSTACLES[row.found.obstacle]
+
+
+def _confidence(row: Row) -> float | None:
+    answer = row.found.answer
+    return answer.confidence if answer and not answer.reason else None
+
+
+def _confidence_text(row: Row) -> str:
+    answer, share = row.found.answer, _confidence(row)
+    return f"{'?' * answer.uncertain}{percent(share)}" if answer and share is not None else ""
+
+
+class Column(NamedTuple):
+    """`widest` is the text that must fit. Rows whose `key` is None go last in either direction."""
+
+    title: str
+    meaning: str
+    widest: str
+    text: Callable[[Row], str]
+    key: Callable[[Row], Any] | None
+    numeric: bool = False
+
+
+COLUMNS = (
+    Column("Name", "The record's name", "", lambda row: row.name, None),
+    Column(
+        "Len.", "Length, as m:ss or in hours", "00:00",
+        _length, lambda row: row.found.duration, numeric=True,
+    ),
+    Column(
+        "Ref.", "Reference label, from REFERENCE.csv or the annotations", "Normal",
+        _reference, lambda row: _reference(row).casefold() or None,
+    ),
+    Column(
+        "Pred.", "Prediction; ≠ marks one that differs from the reference", "≠Normal",
+        _prediction, lambda row: _prediction(row).lstrip("≠") or None,
+    ),
+    Column(
+        "Conf.", "Confidence; ? marks an uncertain answer", ">99%",
+        _confidence_text, _confidence, numeric=True,
+    ),
+)  # fmt: skip
+NAME, LENGTH, REFERENCE, PREDICTION, CONFIDENCE = range(len(COLUMNS))
+
+
+def tooltip(row: Row) -> str:
+    found, lines = row.found, [str(row.path)]
+    if found.duration is not None:
+        lines.append(f"Length: {format_duration(found.duration)}")
+    if row.reference:
+        lines.append(f"Reference: {_reference(row)}")
+    if answer := found.answer:
+        said = f"Prediction: {LABEL_NAMES[answer.label]} {percent(answer.confidence)}"
+        lines.append(answer.reason or said + ", uncertain" * answer.uncertain)
+    if found.obstacle == "long":
+        lines.append("Too long for one label: open it to see its timeline.")
+    return plain_tip("\n".join(filter(None, [*lines, found.problem])))
+
+
+class RecordTable(QAbstractTableModel):
+    """`rows` are all that were listed; `shown` are those that pass, in the chosen order."""
+
+    def __init__(self, state: ViewerState, font: QFont) -> None:
+        super().__init__()
+        self.rows: list[Row] = []
+        self.shown: list[Row] = []
+        self.filter = Filter()
+        self.open_row: Row | None = None
+        self._state = state
+        self._sorting = (NAME, False)
+        self._bold = QFont(font)
+        self._bold.setBold(True)
+
+    def arrange(self) -> None:
+        """Filter and sort again, after any change to the rows or the filter."""
+        shown, (column, descending) = self.filter.apply(self.rows), self._sorting
+        if key := COLUMNS[column].key:
+            keys = {row: key(row) for row in shown}
+            known = [row for row in shown if keys[row] is not None]
+            unknown = [row for row in shown if keys[row] is None]
+            shown = sorted(known, key=keys.__getitem__, reverse=descending) + unknown
+        elif descending:
+            shown.reverse()
+        if shown != self.shown:
+            self.beginResetModel()
+            self.shown = shown
+            self.endResetModel()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._sorting = (max(column, NAME), order == Qt.SortOrder.DescendingOrder)
+        self.arrange()
+
+    def rowCount(self, parent: QModelIndex = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.shown)
+
+    def columnCount(self, parent: QModelIndex = _ROOT) -> int:
+        return 0 if parent.isValid() else len(COLUMNS)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        column = COLUMNS[section]
+        if role == Role.TextAlignmentRole and column.numeric:
+            return _NUMBERS
+        texts: dict[int, str] = {Role.DisplayRole: column.title, Role.ToolTipRole: column.meaning}
+        return texts.get(role)
+
+    def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole:
+            return COLUMNS[index.column()].text(self.shown[index.row()])
+        if role == Role.ForegroundRole:
+            return QColor(self._colour(self.shown[index.row()], index.column()))
+        if role == Role.TextAlignmentRole and COLUMNS[index.column()].numeric:
+            return _NUMBERS
+        if role == Role.FontRole and index.column() == NAME:
+            return self._bold if self.shown[index.row()] is self.open_row else None
+        return tooltip(self.shown[index.row()]) if role == Role.ToolTipRole else None
+
+    def _colour(self, row: Row, column: int) -> str:
+        theme, found = self._state.theme.value, row.found
+        if found.obstacle == "bad" and column in (NAME, PREDICTION):
+            return theme.danger
+        if column == CONFIDENCE and found.answer and found.answer.uncertain:
+            return theme.warning
+        labels = {REFERENCE: row.reference_class, PREDICTION: row.predicted}
+        return (
+            theme.text if column == NAME else theme.classes.get(labels.get(column, ""), theme.muted)
+        )

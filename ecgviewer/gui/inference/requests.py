@@ -1,0 +1,90 @@
+"""What the window asks of the model. Each `answer` runs in the model's process."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+from ecgviewer.errors import EcgError
+from ecgviewer.gui.inference.server import ModelUnavailable
+from ecgviewer.models import Prediction, classify
+from ecgviewer.models.classification import LONGEST_STRIP_S
+from ecgviewer.models.strip import MODEL_FS, Strip, prepare
+from ecgviewer.models.views import Explanation, ImageView
+from ecgviewer.records import Record
+from ecgviewer.signals import Floats
+
+T_co = TypeVar("T_co", covariant=True)
+
+
+def is_long(record: Record) -> bool:
+    """Whether one label would say too little, so that the record gets a timeline."""
+    return record.n_samples > LONGEST_STRIP_S * record.fs
+
+
+class Request(Protocol[T_co]):
+    def answer(self) -> T_co: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    """Samples at `fs` Hz. `peaks` index them, and are given only if the user edited the beats."""
+
+    samples: Floats
+    fs: float
+    peaks: tuple[int, ...] | None = None
+
+    def strip(self) -> Strip:
+        return prepare(self.samples, self.fs, self.peaks)
+
+
+@dataclass(frozen=True)
+class Load:
+    """Tells a model that cannot be loaded from a record that cannot be classified."""
+
+    model: str
+
+    def answer(self) -> None:
+        from ecgviewer.models.model import load_model
+
+        try:
+            load_model(self.model)
+        except EcgError as error:
+            raise ModelUnavailable(str(error)) from error
+
+
+@dataclass(frozen=True)
+class Classify:
+    excerpt: Excerpt
+    model: str
+
+    def answer(self) -> Prediction:
+        excerpt = self.excerpt
+        return classify(excerpt.samples, excerpt.fs, self.model, peaks=excerpt.peaks)
+
+
+@dataclass(frozen=True)
+class Explain:
+    excerpt: Excerpt
+    model: str
+
+    def answer(self) -> Explanation:
+        from ecgviewer.models.explain import explain
+
+        return explain(self.excerpt.strip(), self.model)
+
+
+@dataclass(frozen=True)
+class ViewTuned:
+    """Dense18+ on an image that is made with the sliders' `settings` for a spectral `method`."""
+
+    excerpt: Excerpt
+    model: str
+    method: str
+    settings: Mapping[str, Any]
+
+    def answer(self) -> ImageView:
+        from ecgviewer.models.explain import view_image
+        from ecgviewer.spectra.methods import limit_settings
+
+        limited, _ = limit_settings(dict(self.settings), MODEL_FS)
+        return view_image(self.excerpt.strip(), self.model, method=self.method, spectrogram=limited)

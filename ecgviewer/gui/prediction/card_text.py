@@ -1,0 +1,91 @@
+"""A model card as a page to read. A user's card may hold anything, so all of it is escaped."""
+
+import html
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ecgviewer.models import LABEL_NAMES, LABELS, MODELS, Card
+
+_NAMES = {
+    **LABEL_NAMES,
+    "f1": "F1",
+    "lam": "λ",
+    "f0": "f₀",
+    "m": "M",
+    "q": "q",
+    "r": "R",
+    "ecgviewer": "ECG Viewer version",
+    "confusion": "Confusion (a row for each reference class)",
+    "coverage": "Accuracy against coverage",
+    "confidence": "Confidence from",
+    "answered": "Answered, %",
+}
+_DEEPEST = 4
+
+
+def card_html(card: Card) -> str:
+    parts = [f"<h2>{MODELS[card.name].title}</h2><p>{_text(card.summary)}</p>"]
+    if card.uncertain_below:
+        parts.append(f"<p>An answer under {_text(card.uncertain_below)} reads “Uncertain”.</p>")
+    limits = card.limits if isinstance(card.limits, list) else [card.limits]
+    if limits:
+        items = "".join(f"<li>{_text(limit)}</li>" for limit in limits)
+        parts.append(f"<h3>Limits</h3><ul>{items}</ul>")
+    if isinstance(card.scores, Mapping) and card.scores:
+        parts.append("<h3>Scores</h3><p>In brackets: 95% bootstrap intervals over records.</p>")
+        parts += [f"<h4>{_text(data)}</h4>{_block(each)}" for data, each in card.scores.items()]
+    else:
+        parts.append("<h3>Scores</h3><p>This model has not been scored.</p>")
+    for title, section in (("Training", card.training), ("Input", card.settings)):
+        if section:
+            parts.append(f"<h3>{title}</h3>{_block(section)}")
+    return "".join(parts)
+
+
+def _block(value: object) -> str:
+    return _table(list(_rows(value))) if isinstance(value, Mapping) else _text(value)
+
+
+def _rows(fields: Mapping[str, Any]) -> Iterator[list[str]]:
+    for key, value in fields.items():
+        if key == "confusion" and _all_are(value, list) and len(value) == len(LABELS):
+            names = list(LABEL_NAMES.values())
+            counts = [[name, *map(_text, row)] for name, row in zip(names, value, strict=True)]
+            yield [_name(key), _table([["", *names], *counts])]
+        elif _all_are(value, dict):
+            rows = [[_text(cell) for cell in row.values()] for row in value]
+            yield [_name(key), _table([[_name(column) for column in value[0]], *rows])]
+        elif isinstance(value, dict) and _all_are(list(value.values()), dict):
+            yield from ([f"{_name(key)}, {_name(k)}", _text(each)] for k, each in value.items())
+        else:
+            yield [_name(key), _text(value)]
+
+
+def _all_are(value: object, kind: type) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(v, kind) for v in value)
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    cell = '<td style="padding: 1px 14px 1px 0">{}</td>'
+    return (
+        f"<table>{''.join('<tr>' + ''.join(map(cell.format, r)) + '</tr>' for r in rows)}</table>"
+    )
+
+
+def _name(key: str) -> str:
+    return html.escape(_NAMES.get(key) or key.replace("_", " ").capitalize())
+
+
+def _text(value: object, depth: int = 0) -> str:
+    if depth > _DEEPEST:
+        return "…"
+    if isinstance(value, Mapping) and value.keys() == {"value", "low", "high"}:
+        estimate, low, high = (_text(value[key], depth + 1) for key in ("value", "low", "high"))
+        return f"<b>{estimate}</b> ({low}–{high})"
+    if isinstance(value, Mapping):
+        return "; ".join(f"{_name(key)} {_text(each, depth + 1)}" for key, each in value.items())
+    if isinstance(value, list):
+        return ", ".join(_text(each, depth + 1) for each in value)
+    if isinstance(value, float):
+        return f"{value:.1f}" if abs(value) >= 10 else f"{value:.3g}"
+    return "n/a" if value is None else html.escape(str(value))

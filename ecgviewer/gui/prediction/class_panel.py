@@ -1,0 +1,130 @@
+"""The answer: the class, its probabilities, each member's view, and the plain facts behind it."""
+
+import math
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
+
+from ecgviewer.gui.inference.requests import is_long
+from ecgviewer.gui.inference.service import ModelService
+from ecgviewer.gui.inference.wording import percent
+from ecgviewer.gui.prediction import wording
+from ecgviewer.gui.prediction.bars import ProbabilityBars
+from ecgviewer.gui.prediction.topics import EXPLANATION, OBSTACLE, STRETCH
+from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.widgets import ElidedLabel, label, menu_text, plain_tip, set_role
+from ecgviewer.models import DEFAULT_MODEL, LABEL_NAMES, MODELS, Prediction
+from ecgviewer.models.catalogue import IMAGE_MODEL
+from ecgviewer.models.prediction import Probabilities, likeliest
+from ecgviewer.models.views import Facts
+
+_FACTS_MEAN = (
+    "Of the classified stretch.\n"
+    "RR irregularity: the RMS of successive RR differences, as a share of the mean interval.\n"
+    "Quality: the beats' mean correlation with their template; 1 is a perfect match."
+)
+_LONGEST_TITLE = 110  # px
+
+
+class ClassPanel(QWidget):
+    def __init__(self, state: ViewerState, service: ModelService, models: QMenu) -> None:
+        super().__init__()
+        self._state, self._service = state, service
+        self.scope = ElidedLabel(role="muted")
+        self.model_button = QToolButton()
+        self.headline = ElidedLabel(role="headline")
+        self.bars = ProbabilityBars(state)
+        self.members = {name: ElidedLabel() for name in MODELS[DEFAULT_MODEL].members}
+        self.facts = ElidedLabel(role="muted")
+        self.note = label(wrap=True)
+        self._member_titles = {name: label(MODELS[name].title, "muted") for name in self.members}
+        self._member_row = QWidget()
+
+        self.model_button.setMenu(models)
+        self.model_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.model_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.model_button.setAccessibleName("Model")
+        self.model_button.setToolTip("Choose the model, or read its card")
+        self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
+        # Room for the usual note, so that the sliders below stay put from record to record.
+        self.note.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self._lay_out()
+        shown = (state.prediction, state[STRETCH], state[EXPLANATION], state[OBSTACLE])
+        state.watch(self._show, state.record, service.model, *shown)
+
+    def _lay_out(self) -> None:
+        top = QHBoxLayout()
+        top.addWidget(self.scope, 1)
+        top.addWidget(self.model_button)
+        grid = QGridLayout(self._member_row)
+        grid.setContentsMargins(0, 3, 0, 0)
+        grid.setSpacing(0)
+        for column, name in enumerate(self.members):
+            grid.addWidget(self._member_titles[name], 0, column)
+            grid.addWidget(self.members[name], 1, column)
+            grid.setColumnStretch(column, 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(10, 2, 10, 0)
+        layout.setSpacing(2)
+        layout.addLayout(top)
+        for widget in (self.headline, self.bars, self._member_row, self.facts, self.note):
+            layout.addWidget(widget)
+
+    def _show(self) -> None:
+        state = self._state
+        stretch, explanation = state[STRETCH].value, state[EXPLANATION].value
+        prediction, obstacle = state.prediction.value, state[OBSTACLE].value
+        if prediction and prediction.reason:
+            prediction = None
+        long = stretch is not None and is_long(stretch.record)
+        edited = stretch is not None and stretch.peaks is not None
+        title = wording.model_title(self._service.model.value)
+        title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, _LONGEST_TITLE)
+        self.model_button.setText(menu_text(title))
+        self.scope.setText(
+            f"Only {wording.time_span(*stretch.span)}" if stretch and long else "Whole record"
+        )
+        for widget in (self.bars, self._member_row, self.facts):
+            widget.setVisible(bool(prediction or (stretch and not obstacle)))
+        self.bars.set_probabilities(prediction.probabilities if prediction else None)
+        self._show_members(prediction)
+        self.facts.setText(_facts(explanation.facts, with_rate=long) if explanation else "")
+        self.facts.setToolTip(plain_tip(f"{self.facts.text()}\n\n{_FACTS_MEAN}".strip()))
+
+        if prediction:
+            headline = "Uncertain" if prediction.uncertain else wording.HEADLINES[prediction.label]
+            notes = [*wording.caveats(prediction, edited=edited), obstacle]
+        elif obstacle:
+            headline, notes = "No rhythm", [obstacle, "Uses your edited beats." * edited]
+        else:
+            headline = "Classifying…" if state.record.value else "No record"
+            notes = [wording.why_nothing(state)]
+        self.headline.setText(headline)
+        self.note.setText(" ".join(filter(None, notes)))
+        doubtful = prediction and (prediction.uncertain or prediction.members_disagree)
+        set_role(self.note, "warning" if doubtful else "" if obstacle else "muted")
+
+    def _show_members(self, prediction: Prediction | None) -> None:
+        answers: dict[str, Probabilities] = {}
+        if prediction:
+            # Dense18+ is shown whichever model gives the headline.
+            if explanation := self._state[EXPLANATION].value:
+                answers[IMAGE_MODEL] = explanation.image.prediction.probabilities
+            answers |= prediction.members or {prediction.model: prediction.probabilities}
+        for name, value in self.members.items():
+            own = answers.get(name)
+            differs = bool(own and prediction and likeliest(own) != prediction.label)
+            value.setText(wording.answer(own) if own else "–")
+            set_role(value, "warning" if differs else "")
+            lines = (f"{LABEL_NAMES[k]} {percent(p)}" for k, p in (own or {}).items())
+            value.setToolTip(plain_tip("\n".join([MODELS[name].summary, *lines])))
+            if prediction:
+                for widget in (value, self._member_titles[name]):
+                    widget.setVisible(own is not None or name == IMAGE_MODEL)
+
+
+def _facts(facts: Facts, *, with_rate: bool) -> str:
+    """A short record's rate stands right below, among the statistics of the whole record."""
+    quality = "–" if math.isnan(facts.quality) else f"{facts.quality:.2f}"
+    rate = f"{facts.heart_rate:.0f} bpm · " if with_rate else ""
+    return f"{rate}RR irregularity {facts.irregularity:.0%} · quality {quality}"

@@ -1,0 +1,97 @@
+"""Puts the prediction feature together: its workers, panels, overlays and menu items."""
+
+from functools import partial
+
+from PyQt6.QtGui import QPainter
+
+from ecgviewer.gui.inference.service import model_service
+from ecgviewer.gui.prediction import topics, wording
+from ecgviewer.gui.prediction.activations_tab import ActivationsTab
+from ecgviewer.gui.prediction.band import paint_timeline
+from ecgviewer.gui.prediction.class_panel import ClassPanel
+from ecgviewer.gui.prediction.episodes_tab import EpisodesTab
+from ecgviewer.gui.prediction.evidence import paint_evidence, paint_stretch
+from ecgviewer.gui.prediction.image_panel import ImagePanel
+from ecgviewer.gui.prediction.model_menu import ModelMenu
+from ecgviewer.gui.prediction.predictor import Predictor
+from ecgviewer.gui.prediction.timeline_filler import TimelineFiller
+from ecgviewer.gui.prediction.tuned_tab import TunedTab
+from ecgviewer.gui.prediction.tuner import Tuner
+from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.state import Topic
+from ecgviewer.gui.trace.frame import OverviewFrame
+from ecgviewer.models import LABEL_NAMES
+
+
+class Predictions:
+    def __init__(self, shell: Shell) -> None:
+        self._shell, self._state = shell, shell.state
+        state = shell.state
+        service = self.service = model_service(shell)
+        shell.worker("model start", per_record=False).submit(lambda _: service.process.start())
+        self.predictor = Predictor(shell, service)
+        self.filler = TimelineFiller(shell, service)
+        self.tuner = Tuner(shell, service)
+        self.menu = ModelMenu(shell, service)
+        self.panel = ClassPanel(state, service, self.menu.popup)
+        self.image = ImagePanel(state, "Averaged image")
+        self.activations = ActivationsTab(state, self.tuner)
+        self.tuned = TunedTab(state, self.tuner)
+        self.episodes = EpisodesTab(shell, self.filler.resume)
+        state.watch(
+            self._show_image, state.record, state[topics.EXPLANATION], state[topics.OBSTACLE]
+        )
+
+        shell.place("summary", self.panel, 10)
+        shell.place("averaged", self.image)
+        shell.add_tab("Activations", self.activations, 10)
+        shell.add_tab("With current settings", self.tuned, 15)
+        shell.add_tab("AF episodes", self.episodes, 30)
+        shell.add_panel("Prediction", self.panel)
+        shell.add_panel("Averaged image", self.image)
+        shell.add_panel("Activations", self.activations)
+        shell.add_panel("With current settings", self.tuned)
+        self._add_overlays()
+        self._add_actions()
+
+    def _show_image(self) -> None:
+        explanation = self._state[topics.EXPLANATION].value
+        view = explanation.image if explanation else None
+        self.image.set_view(view, wording.why_nothing(self._state))
+
+    def _add_overlays(self) -> None:
+        shell, state = self._shell, self._state
+
+        def paint_overview(painter: QPainter, frame: OverviewFrame) -> None:
+            if (timeline := state[topics.TIMELINE].value) is not None:
+                paint_timeline(painter, frame, timeline)
+
+        shell.overview.add_overlay(paint_overview)
+        state.watch(shell.overview.refresh, state[topics.TIMELINE])
+        shell.trace.add_overlay(partial(paint_evidence, state), under=True)
+        shell.trace.add_overlay(partial(paint_stretch, state), under=True)
+        drawn = (topics.STRETCH, topics.EXPLANATION, topics.EXPLAINED_CLASS, topics.SHOW_EVIDENCE)
+        state.watch(shell.trace.refresh, *(state[topic] for topic in drawn))
+
+    def _add_actions(self) -> None:
+        shell, state = self._shell, self._state
+        self._switch("&Evidence along the trace", "W", "evidence", topics.SHOW_EVIDENCE)
+        self._switch("&Grad-CAM over the image", "Shift+W", "attention", topics.SHOW_ATTENTION)
+        classes = {label: f"Evidence for {name}" for label, name in LABEL_NAMES.items()}
+        shell.menu("Model/E&xplain", section="why")
+        explained = state[topics.EXPLAINED_CLASS]
+        shell.add_choice("Model/Explain", {"": "The answer", **classes}, "", explained.set)
+        shell.add_action("Model", "Enlarge a &kernel…", self.activations.enlarge, section="why")
+        shell.add_action(
+            "Model", "&Restart the model", self.service.restart, section="restart",
+            needs_record=False, tip="Ask the model again for whatever failed or was stopped",
+        )  # fmt: skip
+        for word, key, forward in (("Previous", "Shift+J", False), ("Next", "J", True)):
+            step = partial(self.episodes.step, forward)
+            shell.add_action("Go", f"{word} AF episode", step, shortcut=key, section="episodes")
+
+    def _switch(self, text: str, key: str, name: str, topic: Topic[bool]) -> None:
+        shell, value, setting = self._shell, self._state[topic], f"model.show_{name}"
+        value.set(shell.settings.get(setting, topic.default))
+        shell.state.watch(lambda: shell.settings.set(setting, value.value), value, now=False)
+        shell.add_action("Model", text, value.set, shortcut=key, checked=value.value, section="why")

@@ -1,0 +1,113 @@
+"""A stack of small maps, tiled to fill whatever room there is."""
+
+import math
+
+import numpy as np
+from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
+from PyQt6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PyQt6.QtWidgets import QSizePolicy, QWidget
+
+from ecgviewer.gui.spectra.colours import DIVERGING, Scale
+from ecgviewer.gui.state import Value, ViewerState
+from ecgviewer.gui.widgets import present
+from ecgviewer.signals import Floats
+
+_ACROSS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
+_DOWN = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
+_ENLARGING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
+
+
+def map_scale(top: float, *, signed: bool) -> Scale:
+    """Return the colours for values up to `top` in size; zero is neutral in signed maps."""
+    return Scale(-top, top, "", DIVERGING) if signed else Scale(0, top, "", "viridis")
+
+
+class Mosaic(QWidget):
+    """Each map has its own colour scale. `selected` is shared, to mark one kernel everywhere."""
+
+    enlarge = pyqtSignal()
+
+    def __init__(
+        self, state: ViewerState, selected: Value[int], name: str, *, signed: bool
+    ) -> None:
+        super().__init__()
+        self.maps: Floats | None = None
+        self._state, self._selected, self._signed = state, selected, signed
+        self._sheet: QImage | None = None
+        self.setAccessibleName(name)
+        self.setToolTip(f"{name}, each on its own scale. Click one to enlarge it.")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        state.watch(self.update, selected, state.theme)
+
+    def set_maps(self, maps: Floats | None) -> None:
+        """Show maps shaped (kernel, row, column), lowest row first."""
+        self.maps, self._sheet = maps, None
+        self.update()
+
+    def tile(self, index: int) -> QRectF:
+        columns, pitch = self._grid()
+        row, column = divmod(index, columns)
+        gap = 1 if pitch < 30 else 2
+        return QRectF(1 + column * pitch, 1 + row * pitch, pitch - gap, pitch - gap)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        if self.maps is None:
+            return
+        count, rows, columns = self.maps.shape
+        if self._sheet is None:
+            tops = np.abs(self.maps).max(axis=(1, 2), keepdims=True)
+            column = (self.maps / np.maximum(tops, 1e-12))[::-1].reshape(-1, columns)
+            self._sheet = map_scale(1, signed=self._signed).image(column, "black")
+        with QPainter(self) as painter:
+            shrunk = self.tile(0).width() * self.devicePixelRatioF() < columns
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, shrunk)
+            for index in range(count):
+                painter.drawImage(
+                    self.tile(index), self._sheet.copy(0, index * rows, columns, rows)
+                )
+            theme = self._state.theme.value
+            painter.setPen(QPen(QColor(theme.accent if self.hasFocus() else theme.text), 2))
+            painter.drawRect(self.tile(self._selected.value))
+
+    def event(self, event: QEvent | None) -> bool:
+        wanted = isinstance(event, QKeyEvent) and event.key() in _ACROSS
+        if event and wanted and event.type() == QEvent.Type.ShortcutOverride:
+            event.accept()  # or the trace would scroll
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        key = present(event).key()
+        if self.maps is not None and key in _ENLARGING:
+            self.enlarge.emit()
+        elif self.maps is not None and key in _ACROSS | _DOWN:
+            step = _ACROSS.get(Qt.Key(key), 0) + _DOWN.get(Qt.Key(key), 0) * self._grid()[0]
+            if 0 <= self._selected.value + step < len(self.maps):
+                self._selected.set(self._selected.value + step)
+        else:
+            super().keyPressEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if event and event.button() == Qt.MouseButton.LeftButton:
+            index = self._index_at(event.position())
+            if index is not None:
+                self._selected.set(index)
+                self.enlarge.emit()
+
+    def _index_at(self, point: QPointF) -> int | None:
+        tiles = range(0 if self.maps is None else len(self.maps))
+        return next((i for i in tiles if self.tile(i).adjusted(0, 0, 2, 2).contains(point)), None)
+
+    def _grid(self) -> tuple[int, int]:
+        """Return the number of columns that gives the largest square tiles, and their pitch."""
+        count = 1 if self.maps is None else len(self.maps)
+
+        def pitch(columns: int) -> int:
+            return min(
+                (self.width() - 2) // columns, (self.height() - 2) // math.ceil(count / columns)
+            )
+
+        columns = max(range(1, count + 1), key=pitch)
+        return columns, max(pitch(columns), 2)

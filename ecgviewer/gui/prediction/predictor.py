@@ -1,0 +1,85 @@
+"""Keeps the prediction and its explanation true to the record, the view and the beats."""
+
+from dataclasses import replace
+
+from ecgviewer.errors import EcgError
+from ecgviewer.gui.background import Task
+from ecgviewer.gui.inference.process import Priority
+from ecgviewer.gui.inference.requests import Classify, Explain, is_long
+from ecgviewer.gui.inference.service import ModelService
+from ecgviewer.gui.prediction.subject import Stretch, Subject
+from ecgviewer.gui.prediction.topics import EXPLANATION, OBSTACLE, STRETCH, SUBJECT
+from ecgviewer.gui.shell import Shell
+from ecgviewer.models import Prediction
+from ecgviewer.models.views import Explanation
+
+
+def failure_text(shell: Shell, error: Exception) -> str:
+    """Return a panel's sentence for a failed job. A fault of ours is also shown and logged."""
+    if isinstance(error, EcgError):
+        return str(error)
+    shell.report(error)
+    return "The model failed on this record."
+
+
+class Predictor:
+    def __init__(self, shell: Shell, service: ModelService) -> None:
+        self._shell, self._state, self._service = shell, shell.state, service
+        self._worker = shell.worker("prediction")
+        state = shell.state
+        beats = (state.detected_beats, state.edited_beats)
+        state.watch(self._choose_subject, state.record, state.lead, service.model, *beats)
+        state.watch(self._follow_view, state[SUBJECT], state.view)
+        state.watch(self._ask, service.attempt, now=False)
+
+    def _choose_subject(self) -> None:
+        state, subject = self._state, None
+        record, lead = state.record.value, state.lead.value
+        if record and record.lead(lead).is_ecg:
+            beats = state.detected_beats.value, state.edited_beats.value
+            subject = Subject.of(record, lead, self._service.model.value, *beats)
+        elif record:
+            state[OBSTACLE].set(f"{lead} is not an ECG lead, so it has no rhythm.")
+        state[SUBJECT].set(subject)
+        if subject is None:
+            self._worker.cancel()
+
+    def _follow_view(self) -> None:
+        state = self._state
+        subject = state[SUBJECT].value
+        if (
+            subject
+            and (stretch := subject.stretch_at(state.view.value.centre)) != state[STRETCH].value
+        ):
+            with state.batch():
+                state[STRETCH].set(stretch)
+                self._ask()
+
+    def _ask(self) -> None:
+        state, stretch = self._state, self._state[STRETCH].value
+        if stretch is None:
+            return
+        with state.batch():
+            for value in (state.prediction, state[EXPLANATION], state[OBSTACLE]):
+                value.reset()
+        self._worker.submit(
+            lambda task: self._work(task, stretch),
+            state[EXPLANATION].set,
+            lambda error: state[OBSTACLE].set(failure_text(self._shell, error)),
+        )
+
+    def _work(self, task: Task, stretch: Stretch) -> Explanation | None:
+        """The class goes out first: the explanation takes several times as long."""
+        process, excerpt = self._service.process, stretch.read()
+        prediction = process.ask(Classify(excerpt, stretch.model), Priority.CLASS, task.check)
+        task.post(
+            self._show, replace(prediction, span=stretch.span, partial=is_long(stretch.record))
+        )
+        if prediction.reason:
+            return None
+        return process.ask(Explain(excerpt, stretch.model), Priority.EXPLANATION, task.check)
+
+    def _show(self, prediction: Prediction) -> None:
+        with self._state.batch():
+            self._state.prediction.set(prediction)
+            self._state[OBSTACLE].set(prediction.reason)

@@ -1,0 +1,50 @@
+"""The words for predictions, the same in every panel."""
+
+from pathlib import Path
+
+from ecgviewer.gui.inference.wording import percent
+from ecgviewer.gui.prediction.topics import OBSTACLE
+from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.timefmt import format_time
+from ecgviewer.models import LABEL_NAMES, MODELS, Prediction
+from ecgviewer.models.prediction import Probabilities, likeliest
+
+HEADLINES = {
+    "N": "Normal rhythm",
+    "A": "Atrial fibrillation",
+    "O": "Other rhythm",
+    "~": "Too noisy",
+}
+
+
+def answer(probabilities: Probabilities) -> str:
+    """Return the likeliest class with its probability, as in "AF 93%"."""
+    label = likeliest(probabilities)
+    return f"{LABEL_NAMES[label]} {percent(probabilities[label])}"
+
+
+def model_title(model: str) -> str:
+    return MODELS[model].title if model in MODELS else Path(model).name
+
+
+def time_span(start: float, stop: float) -> str:
+    return f"{format_time(start)}–{format_time(stop)}"
+
+
+def caveats(prediction: Prediction, *, edited: bool) -> list[str]:
+    """Return what a reader must know before relying on the headline."""
+    name = LABEL_NAMES[prediction.label]
+    sentences = (
+        (prediction.uncertain, f"{name} is likeliest, but too unsure to call."),
+        (prediction.members_disagree, "The members disagree."),
+        (prediction.label == "O", "“Other” is no diagnosis: only neither normal nor AF."),
+        (edited, "Uses your edited beats."),
+    )
+    return [sentence for holds, sentence in sentences if holds]
+
+
+def why_nothing(state: ViewerState) -> str:
+    """Return the sentence for a panel that has no result to show."""
+    if state.record.value is None:
+        return "Open a record to see what the model makes of it."
+    return state[OBSTACLE].value or "Waiting for the model…"
