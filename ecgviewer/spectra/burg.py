@@ -53,7 +53,7 @@ def _compute(job: Job, settings: Settings) -> Estimate:
     taper = make_taper(job, settings)
     taper = taper / np.sqrt(np.mean(taper**2))
     basis = fourier_basis(job, settings["order"] + 1)
-    magnitude = np.empty((job.columns, len(job.frequencies)))
+    magnitude = np.empty((len(job.columns), len(job.frequencies)))
     for part, frames in frame_batches(job, len(taper)):
         tapered = np.multiply(frames.T, taper[:, None], order="C")
         filters, variances = _fit(tapered, settings["order"])

@@ -18,6 +18,8 @@ from ecgviewer.spectra.parameters import F0, M, Parameter, Settings
 from ecgviewer.spectra.toeplitz import fast_size
 
 _PYWAVELETS = {"morlet": "cmor1.5-1.0", "gaussian": "cgau4", "mexican-hat": "mexh"}
+_BATCH_CELLS = 2**14
+_SHORTEST_REACH = 256  # samples; a wavelet that half the rate cuts off rings for longer
 _NEGLIGIBLE = 1e-6
 _WIDTHS = 4  # standard deviations of the envelope that count as its reach
 
@@ -78,24 +80,47 @@ def _margin(settings: Settings, fs: float) -> float:
     return _wavelet(settings["wavelet"], settings["time_bandwidth"]).reach / float(settings["f0"])
 
 
-def _compute(job: Job, settings: Settings) -> Estimate:
-    wavelet = _wavelet(settings["wavelet"], settings["time_bandwidth"])
-    length = len(job.y) + 1.25 * _margin(settings, job.fs) * job.fs
+def _rows(job: Job, y: Floats, wavelet: _Wavelet, frequencies: Floats) -> Floats:
+    """Transform only as much of `y` as the longest of these rows' wavelets can see."""
+    columns, hop = job.columns, job.columns.step
+    reach = max(math.ceil(1.25 * wavelet.reach / frequencies[0] * job.fs), _SHORTEST_REACH)
+    before, after = min(reach, columns[0]), min(reach, len(y) - columns[-1])
+    length = columns[-1] - columns[0] + 1 + reach + max(before, after)
     check_size(4 * length, "use a larger f0 or a shorter signal")
     # Keeping every hop-th sample folds the spectrum, so each row needs only a short inverse FFT.
-    folded_size = fast_size(length / job.hop)
-    size = folded_size * job.hop
-    spectrum = scipy.fft.rfft(bridge_gaps(job.y), size) * (2 / job.hop)
-    magnitude = np.empty((len(job.frequencies), job.columns))
-    for row, peak in enumerate(job.frequencies * size / job.fs):
-        job.progress(row / len(job.frequencies))
-        low = max(1, math.floor(wavelet.band[0] * peak))
-        high = max(low, min(len(spectrum), math.ceil(wavelet.band[1] * peak)))
+    folded_size = fast_size(length / hop) if length > hop else 1
+    size = folded_size * hop
+    piece = np.zeros(size)
+    piece[: columns[-1] + after - columns[0]] = y[columns[0] : columns[-1] + after]
+    piece[size - before :] = y[columns[0] - before : columns[0]]
+    spectrum = scipy.fft.rfft(piece) * (2 / hop)
+
+    magnitude = np.empty((len(frequencies), len(columns)))
+    batch = max(1, _BATCH_CELLS // folded_size)
+    for first in range(0, len(frequencies), batch):
+        job.progress(frequencies[first] / job.frequencies[-1] * 0.99)
+        peaks = frequencies[first : first + batch] * size / job.fs
+        low = max(1, math.floor(wavelet.band[0] * peaks[0]))
+        high = min(len(spectrum), math.ceil(wavelet.band[1] * peaks[-1]))
         # The band is moved down to zero, which turns the phase and leaves the magnitude.
-        band = np.zeros((-(-(high - low) // folded_size), folded_size), complex)
-        gain = wavelet.response(np.arange(low, high) / peak)
-        np.multiply(spectrum[low:high], gain, out=band.ravel()[: high - low])
-        np.abs(scipy.fft.ifft(band.sum(axis=0))[: job.columns], out=magnitude[row])
+        bands = np.zeros(
+            (len(peaks), max(1, -(-(high - low) // folded_size)) * folded_size), complex
+        )
+        gains = wavelet.response(np.arange(low, high) / peaks[:, None])
+        np.multiply(spectrum[low:high], gains, out=bands[:, : gains.shape[1]])
+        if bands.shape[1] > folded_size:
+            bands = bands.reshape(len(peaks), -1, folded_size).sum(axis=1)
+        waves = scipy.fft.ifft(bands, overwrite_x=True)[:, : len(columns)]
+        np.abs(waves, out=magnitude[first : first + batch])
+    return magnitude
+
+
+def _compute(job: Job, settings: Settings) -> Estimate:
+    wavelet, y = _wavelet(settings["wavelet"], settings["time_bandwidth"]), bridge_gaps(job.y)
+    magnitude = np.empty((len(job.frequencies), len(job.columns)))
+    for octave in range(len(job.frequencies).bit_length()):
+        part = slice(2**octave - 1, 2 ** (octave + 1) - 1)
+        magnitude[part] = _rows(job, y, wavelet, job.frequencies[part])
     return Estimate(magnitude)
 
 

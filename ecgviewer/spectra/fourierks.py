@@ -50,7 +50,7 @@ def _compute(job: Job, settings: Settings) -> Estimate:
         bank = fourier_bank(job.frequencies, job.fs, settings)
         alpha = solve(bank, noise, job.y, job.progress)
         if alpha is not None:
-            return Estimate(bank.envelopes(alpha, job.hop)[1:], job.y - noise * alpha)
+            return Estimate(bank.envelopes(alpha, job.columns)[1:], job.y - noise * alpha)
     rates = decay_rates(np.concatenate([[0.0], job.frequencies]), settings)
     walks = settings["dynamics"] == "random-walk"
     smooth = settings["estimate"] == "smoother"

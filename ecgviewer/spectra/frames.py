@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgviewer.signals import Floats, bridge_gaps
-from ecgviewer.spectra.method import Job, check_size
+from ecgviewer.spectra.method import Job, as_slice, check_size
 from ecgviewer.spectra.oscillators import powers
 from ecgviewer.spectra.parameters import Parameter, Settings
 
@@ -65,7 +65,7 @@ def fourier_basis(job: Job, length: int) -> Floats:
 def frame_batches(job: Job, length: int) -> Iterator[tuple[slice, Floats]]:
     """Yield columns and their frames, one a row. Gaps are bridged; beyond the ends lie zeros."""
     padded = np.pad(bridge_gaps(job.y), (length // 2, (length - 1) // 2))
-    frames = sliding_window_view(padded, length)[:: job.hop]
+    frames = sliding_window_view(padded, length)[as_slice(job.columns)]
     batch = max(16, _BATCH_CELLS // max(length, len(job.frequencies)))
     for start in range(0, len(frames), batch):
         job.progress(start / len(frames))

@@ -34,18 +34,14 @@ class Spectrogram:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A checked signal, with the rows (Hz) and the step between columns (samples) to compute."""
+    """A checked signal, the rows (Hz) to compute, and the samples that get `columns`."""
 
     y: Floats
     fs: float
     frequencies: Floats
-    hop: int
+    columns: range
     timestamps: Floats | None
     progress: Progress
-
-    @property
-    def columns(self) -> int:
-        return -(-len(self.y) // self.hop)
 
 
 class Estimate(NamedTuple):
@@ -71,6 +67,10 @@ class Method:
     is_slow: Callable[[Settings], bool] = lambda settings: False
     unit: str = "{}"
     takes_timestamps: bool = False
+
+
+def as_slice(indices: range) -> slice:
+    return slice(indices.start, indices.stop, indices.step)
 
 
 def check_size(cells: float, remedy: str) -> None:

@@ -76,6 +76,19 @@ def check_columns(columns: float, rows: int) -> None:
     check_size(columns * rows, "use a larger hop or a shorter signal")
 
 
+def _column_samples(count: int, hop: int, columns: slice) -> range:
+    every = range(0, count, hop)
+    try:
+        wanted = every[columns]
+    except (TypeError, ValueError, IndexError):
+        wanted = range(0)
+    if not isinstance(wanted, range) or not wanted or wanted.step < 0:
+        raise EcgError(
+            f"columns must be a rising slice of the {len(every)} columns, not {columns}."
+        )
+    return wanted if len(wanted) > 1 else range(wanted[0], wanted[0] + 1)  # steps size the buffers
+
+
 def _checked_timestamps(timestamps: ArrayLike, method: Method, count: int) -> Floats:
     if not method.takes_timestamps:
         raise EcgError(f"{method.name} needs evenly spaced samples; fourierks takes timestamps.")
@@ -96,6 +109,7 @@ def spectrogram(
     method: str = "fourierks",
     *,
     hop: int = 1,
+    columns: slice = slice(None),
     timestamps: ArrayLike | None = None,
     progress: Progress | None = None,
     **settings: Any,
@@ -106,37 +120,40 @@ def spectrogram(
     `METHODS[method].parameters` declares. For all of them the rows are f0, 2·f0 … m·f0 Hz, and
     column k belongs to sample k·hop. Defaults are lowered to suit `fs`; given values never are.
 
+    `columns` computes only that slice of the columns, and leaves the rest of `y` as their margin.
     FourierKS also takes uneven `timestamps` (s), for which `fs` is the typical rate. `progress`
     is told the finished fraction, and may raise `Cancelled`.
 
     >>> spectrogram(np.zeros(3000), 300, "fourierks", lam=10, m=100, hop=10).magnitude.shape
     (100, 300)
     """
-    chosen, samples, rate = find_method(method), as_signal(y), as_rate(fs)
     hop = int(HOP.checked(hop))
+    chosen, samples, rate = find_method(method), as_signal(y), as_rate(fs)
     values, _ = resolve_settings(chosen, rate, settings)
     times = None if timestamps is None else _checked_timestamps(timestamps, chosen, len(samples))
     missing = np.isnan(samples)
     if missing.all():
         raise EcgError("The signal is one gap: every sample is NaN.")
-    # Every method is proportional to the signal, so its size need never overflow a square.
-    scale = float(np.nanmax(np.abs(samples))) or 1.0
     frequencies = values["f0"] * np.arange(1.0, values["m"] + 1)
+    wanted = _column_samples(len(samples), hop, columns)
+    check_columns(len(wanted), len(frequencies))
+    # Every method is proportional to the signal, so its size need never overflow a square.
+    scale = float(np.fmax.reduce(np.abs(samples))) or 1.0
     report = progress or (lambda fraction: None)
-    job = Job(samples / scale, rate, frequencies, min(hop, len(samples)), times, report)
-    check_columns(job.columns, len(frequencies))
+    job = Job(samples / scale, rate, frequencies, wanted, times, report)
     with single_threaded():
         magnitude, reconstruction = chosen.compute(job, values)
     magnitude *= scale
     if reconstruction is not None:
         reconstruction = np.where(missing, np.nan, reconstruction * scale)
     report(1.0)
+    indices = np.arange(wanted.start, wanted.stop, wanted.step)
     return Spectrogram(
         magnitude=magnitude,
         frequencies=frequencies,
-        times=np.arange(0, len(samples), hop) / rate if times is None else times[::hop].copy(),
+        times=indices / rate if times is None else times[indices],
         method=chosen.name,
         settings={**values, "hop": hop},
-        gaps=missing[::hop].copy(),
+        gaps=missing[indices],
         reconstruction=reconstruction,
     )

@@ -73,7 +73,7 @@ class Oscillators:
     @classmethod
     def of(cls, frequencies: Floats, rates: Floats, variances: Floats, fs: float) -> Self:
         """Make them from frequencies (Hz) and decay rates λ (1/s)."""
-        return cls((2j * np.pi * frequencies - rates) / fs, variances)
+        return cls(np.asarray(2j * np.pi * frequencies - rates, complex) / fs, variances)
 
     @property
     def slowest_decay(self) -> float:
@@ -109,16 +109,15 @@ class Oscillators:
         sums: Complexes = (_real_times_complex(blocks, fine) * coarse).sum(axis=0)
         return sums
 
-    def envelopes(self, x: Floats, hop: int, *, first: int = 0, causal: bool = False) -> Floats:
-        """Return |Σ exp(−λ|k − n|Δt + iω(k − n))·x[n]| for k = first, first + hop, …
+    def envelopes(self, x: Floats, samples: range, *, causal: bool = False) -> Floats:
+        """Return |Σ exp(−λ|k − n|Δt + iω(k − n))·x[n]| for each k in `samples`.
 
         One row an oscillator. `causal` sums over n ≤ k only.
 
-        Each sum is a first-order recursion over blocks of `hop` samples. Blocks are grouped, and
-        a coarse pass finds the state at each group's edge, so that all groups can step together.
+        Each sum is a first-order recursion over blocks from one k to the next. Blocks are grouped,
+        and a coarse pass finds the state at each group's edge, so that all groups step together.
         """
-        rows = len(self.exponents)
-        columns = -(-(len(x) - first) // hop)
+        rows, columns, hop = len(self.exponents), len(samples), samples.step
         steps = max(1, min(math.isqrt(columns) // 2 + 1, 256 // hop))
         groups = -(-columns // steps)
         width = steps * hop
@@ -127,9 +126,10 @@ class Oscillators:
 
         # Block c ends on column c's sample: it enters that column from the past, and the column
         # before from the future.
-        start = first - hop + 1
+        start = samples.start - hop + 1
         padded = np.zeros(groups * width + hop)
-        padded[max(-start, 0) : len(x) - start] = x[max(start, 0) :]
+        end = start + len(padded)
+        padded[max(-start, 0) : len(x) - start] = x[max(start, 0) : end]
         past = padded[:-hop].reshape(groups, steps, hop)
         future = padded[hop:].reshape(groups, steps, hop)[:, ::-1]
         behind, ahead = table[-2::-1], table[1:].conj()
@@ -141,6 +141,8 @@ class Oscillators:
         edge = np.zeros((2, rows), complex)
         if start > 0:
             edge[0] = self.power_sums(x[:start][::-1])
+        if end < len(x):
+            edge[1] = self.power_sums(x[end:]).conj() * ahead[0]
         carries = _carries(inputs, np.stack([table[-1], ahead[-1]]), edge)
         directions = [
             (past, behind[-hop:], table[hop], carries[:, 0]),

@@ -50,28 +50,25 @@ def _bias_decay(bank: Oscillators, drift: float, noise: float, ceiling: float) -
         sums = -1 / np.expm1(bank.exponents + decay) - 1 / np.expm1(bank.exponents - decay) - 1
         power = max(float(bank.variances @ sums.real), 0) + noise
         previous, decay = decay, min(2 * math.asinh(math.sqrt(drift / power) / 2), ceiling)
-        if math.isclose(previous, decay, rel_tol=1e-13):
+        if math.isclose(previous, decay, rel_tol=1e-9):
             break
     return decay
 
 
-def _convolve(first: Floats, second: Floats, length: int) -> Floats:
-    size = fast_size(max(length, len(first) + len(second)))
-    full: Floats = scipy.fft.irfft(scipy.fft.rfft(first, size) * scipy.fft.rfft(second, size))
-    return full[:length]
-
-
-def _whitening_taps(
-    bank: Oscillators, drift: float, noise: float, reach: int, count: int
-) -> Floats:
-    """Return `count` taps. The bias's pole and zero are too slow for an FFT, and go by formula."""
+def _whitening_taps(bank: Oscillators, drift: float, noise: float, reach: int, most: int) -> Floats:
+    """Return up to `most` taps. The bias's pole and zero, too slow for an FFT, go by formula."""
     size = fast_size(2 * reach)
     decay = _bias_decay(bank, drift, noise, min(bank.slowest_decay / 2, 1.0))
     pole, leak = math.exp(-decay), -math.expm1(-decay)
     difference = 4 * np.sin(np.pi * np.arange(size // 2 + 1) / size) ** 2
     power = (difference * (bank.spectrum(size) + noise) + drift) / (pole * difference + leak**2)
-    high_pass = np.concatenate([[1.0], -leak * np.exp(-decay * np.arange(count - 1))])
-    return _convolve(whitening_filter(power), high_pass, count)
+    smooth = whitening_filter(power)
+    count = min(most, len(smooth) + math.ceil(_REACH / decay))
+    tail = -leak * np.exp(-decay * np.arange(count - 1))  # of (1 − z⁻¹) / (1 − pole·z⁻¹)
+    size = fast_size(count + len(smooth))
+    product = scipy.fft.rfft(smooth, size) * scipy.fft.rfft(np.concatenate([[1.0], tail]), size)
+    taps: Floats = scipy.fft.irfft(product)[:count]
+    return taps
 
 
 def _compute(job: Job, settings: Settings) -> Estimate:
@@ -81,15 +78,19 @@ def _compute(job: Job, settings: Settings) -> Estimate:
     y, noise = bridge_gaps(job.y), settings["r"]
     start = y[: math.ceil(START_PERIODS * job.fs / settings["f0"])].mean()
     taps = _whitening_taps(bank, settings["q_b"] / job.fs, noise, reach, len(y) + reach)
-    innovations = _convolve(y - start, taps[: len(y)], len(y))
+    size = fast_size(len(y) + len(taps))
+    whiten = scipy.fft.rfft(taps, size)
+    innovations = scipy.fft.irfft(scipy.fft.rfft(y - start, size) * whiten)[: len(y)]
     job.progress(0.5)
     if settings["estimate"] == "filter":
-        magnitude = bank.envelopes(innovations, job.hop, causal=True)
+        magnitude = bank.envelopes(innovations, job.columns, causal=True)
         magnitude *= (bank.variances * np.abs(bank.power_sums(taps[:reach])))[:, None]
         return Estimate(magnitude, y - noise * taps[0] * innovations)
     # The steady state has seen an endless quiet past, and the weights reach back into it.
-    alpha = _convolve(innovations[::-1], taps, len(taps))[::-1]
-    magnitude = bank.envelopes(alpha, job.hop, first=reach)
+    alpha = scipy.fft.irfft(scipy.fft.rfft(innovations, size) * whiten.conj())
+    alpha = np.concatenate([alpha[-reach:], alpha[: len(y)]])
+    columns = range(job.columns.start + reach, job.columns.stop + reach, job.columns.step)
+    magnitude = bank.envelopes(alpha, columns)
     magnitude *= bank.variances[:, None]
     return Estimate(magnitude, y - noise * alpha[reach:])
 

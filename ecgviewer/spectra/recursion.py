@@ -55,12 +55,12 @@ def run_recursion(job: Job, rates: Floats | None, q: float, r: float, *, smooth:
     check_size(count * model.size * smooth, "with these settings, use a shorter signal")
     gains = np.zeros((count if smooth else 0, model.size))
     weighted_innovations = np.zeros(count)
-    magnitude, reconstruction = np.empty((job.columns, rows)), np.empty(count)
+    magnitude, reconstruction = np.empty((len(job.columns), rows)), np.empty(count)
 
     def keep(k: int, basis: Floats, mean: Floats) -> None:
         reconstruction[k] = basis @ mean
-        if k % job.hop == 0:
-            magnitude[k // job.hop] = np.hypot(mean[1 : rows + 1], mean[rows + 1 :])
+        if k in job.columns:
+            magnitude[job.columns.index(k)] = np.hypot(mean[1 : rows + 1], mean[rows + 1 :])
 
     blas = scipy.linalg.blas
     mean = np.zeros(model.size)

@@ -11,7 +11,7 @@ from ecgviewer.records.answers import Answers
 from ecgviewer.records.reading import build_record, read_contents
 from ecgviewer.records.record import Record
 from ecgviewer.records.simulated import EXAMPLES, simulated_record
-from ecgviewer.spectra.view import ViewRequest
+from ecgviewer.spectra.view import ViewRequest, read_excerpt
 
 _UNITS = (None, "mV", "uV", "V", "nV", "counts")
 
@@ -54,10 +54,11 @@ def _opening_lines(request: ViewRequest) -> list[str]:
 def _method_lines(request: ViewRequest) -> list[str]:
     excerpt, lead, fs = request.excerpt(), request.channel.lead, request.channel.record.fs
     options = [f"{name}={value!r}" for name, value in request.settings.items()]
-    options.append(f"hop={excerpt.hop}")
+    columns = read_excerpt(request)[2]
+    grid = f"hop={excerpt.hop}, columns=slice({columns.start}, {columns.stop})"
     if request.as_stamped:
         source = f"t, y = record.original({lead!r}, {excerpt.first / fs!r}, {excerpt.end / fs!r})"
-        options.append("timestamps=t")
+        grid += ", timestamps=t"
         times = "s.times"
     else:
         source = f"y = record.samples({lead!r}, {excerpt.first}, {excerpt.end})"
@@ -65,13 +66,13 @@ def _method_lines(request: ViewRequest) -> list[str]:
     level = request.level
     signal = f"y {'-' if level > 0 else '+'} {abs(level)!r}" if level else "y"
     return [
-        "",
         source,
         "s = ecgviewer.spectrogram(",
-        f"    {signal}, record.fs, {request.method!r},",
+        f"    {signal}, record.fs, {request.method!r}, {grid},",
         f"    {', '.join(options)},",
         ")",
-        f"results[{request.method!r}] = in_view(s, {times})",
+        f"results[{request.method!r}] = s.magnitude, s.frequencies, {times}",
+        "",
     ]
 
 
@@ -80,19 +81,13 @@ def as_python(requests: Sequence[ViewRequest]) -> str:
 
     The requests must be for one view of one lead. Text from the file appears only in literals.
     """
-    excerpt = requests[0].excerpt()
     lines = [
         "import ecgviewer",
         *_opening_lines(requests[0]),
         "results = {}  # method: (magnitude, frequencies in Hz, times in s)",
         "",
-        "",
-        "def in_view(s, times):",
-        '    """Drop the margin, which is only there to keep edge effects out of the view."""',
-        f"    keep = (times >= {excerpt.start!r}) & (times < {excerpt.stop!r})",
-        "    return s.magnitude[:, keep], s.frequencies, times[keep]",
-        "",
+        "# Each y is the view plus a margin that keeps edge effects out of its columns.",
     ]
     for request in requests:
         lines += _method_lines(request)
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines)

@@ -17,7 +17,7 @@ def _compute(job: Job, settings: Settings) -> Estimate:
     # A product with just the wanted rows beats an FFT that is padded to reach their spacing.
     taper = make_taper(job, settings)
     basis = fourier_basis(job, len(taper)) * (2 * taper / taper.sum())[:, None]
-    magnitude = np.empty((job.columns, len(job.frequencies)))
+    magnitude = np.empty((len(job.columns), len(job.frequencies)))
     for part, frames in frame_batches(job, len(taper)):
         np.abs((np.ascontiguousarray(frames) @ basis).view(complex), out=magnitude[part])
     return Estimate(magnitude.T)

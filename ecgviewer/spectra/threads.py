@@ -2,21 +2,21 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 _lock = threading.Lock()
-_limit = ExitStack()
 _users = 0
+_lowered: list[tuple[Any, int]] = []
 
 
 @cache
-def _libraries() -> Any:
+def _libraries() -> list[Any]:
     import scipy.fft  # noqa: F401  (loads SciPy's own BLAS, so that it is found too)
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController().select(user_api="blas")
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
@@ -25,12 +25,15 @@ def single_threaded() -> Iterator[None]:
     global _users
     with _lock:
         if _users == 0:
-            _limit.enter_context(_libraries().limit(limits=1))
+            counts = ((library, library.get_num_threads() or 1) for library in _libraries())
+            _lowered[:] = [(library, count) for library, count in counts if count > 1]
+            for library, _ in _lowered:
+                library.set_num_threads(1)
         _users += 1
     try:
         yield
     finally:
         with _lock:
             _users -= 1
-            if _users == 0:
-                _limit.close()
+            for library, count in _lowered if _users == 0 else ():
+                library.set_num_threads(count)

@@ -16,7 +16,11 @@ class Tuning(Mapping[str, Any]):
 
     def __init__(self, values: Mapping[str, object] | None = None) -> None:
         self._values = {key: parameter.default for key, parameter in PARAMETERS.items()}
-        for key, value in (values or {}).items():
+        self._limited: dict[tuple[str, float], tuple[Settings, dict[str, str]]] = {}
+        self._take(values or {})
+
+    def _take(self, values: Mapping[str, object]) -> None:
+        for key, value in values.items():
             if key not in PARAMETERS:
                 raise EcgError(f"There is no setting {key!r}.")
             self._values[key] = PARAMETERS[key].checked(value)
@@ -39,6 +43,9 @@ class Tuning(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._values)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tuning) and self._values == other._values
+
     def __hash__(self) -> int:
         return hash(tuple(self._values.values()))
 
@@ -46,18 +53,21 @@ class Tuning(Mapping[str, Any]):
         return f"Tuning({self._values})"
 
     def changed(self, values: Mapping[str, object]) -> "Tuning":
-        return Tuning({**self._values, **values})
+        tuning = Tuning()
+        tuning._values.update(self._values)
+        tuning._take(values)
+        return tuning
 
     def settings(self, method: str, fs: float) -> Settings:
         """Return the keyword arguments of `spectrogram`, limited to what makes sense at `fs` Hz."""
-        return limit_settings(self.wanted(method), fs)[0]
+        return dict(self._limit(method, fs)[0])
 
     def notes(self, fs: float) -> list[str]:
         """Return a sentence for each value that is limited at `fs` Hz."""
         notes = (
             note
             for name, method in METHODS.items()
-            for note in limit_notes(method, *limit_settings(self.wanted(name), fs))
+            for note in limit_notes(method, *self._limit(name, fs))
         )
         return list(dict.fromkeys(notes))
 
@@ -72,6 +82,11 @@ class Tuning(Mapping[str, Any]):
     def wanted(self, method: str) -> Settings:
         """Return one method's values by keyword, not yet limited."""
         return {p.name: self[p.key] for p in METHODS[method].parameters}
+
+    def _limit(self, method: str, fs: float) -> tuple[Settings, dict[str, str]]:
+        if (method, fs) not in self._limited:  # each step of a drag asks dozens of times
+            self._limited[method, fs] = limit_settings(self.wanted(method), fs)
+        return self._limited[method, fs]
 
 
 TONES_TUNING = Tuning(

@@ -139,11 +139,11 @@ class View:
 
 
 def _between(times: Floats, excerpt: Excerpt) -> slice:
-    return slice(*np.searchsorted(times, [excerpt.start, excerpt.stop]))
+    return slice(*np.searchsorted(times, [excerpt.start, excerpt.stop]).tolist())
 
 
-def compute_view(request: ViewRequest, progress: Progress | None = None) -> View:
-    """Raise `EcgError`, with a sentence for the empty panel, if there is nothing to show."""
+def read_excerpt(request: ViewRequest) -> tuple[Floats, Floats, slice]:
+    """Return the times and values of the samples to analyse, and which columns are in view."""
     record, excerpt = request.channel.record, request.excerpt()
     origin = excerpt.first / record.fs
     if request.as_stamped:
@@ -151,29 +151,31 @@ def compute_view(request: ViewRequest, progress: Progress | None = None) -> View
     else:
         y = request.channel.samples(excerpt.first, excerpt.end)
         times = np.arange(len(y)) / record.fs + origin
+    return times, y, _between(times[:: excerpt.hop], excerpt)
+
+
+def compute_view(request: ViewRequest, progress: Progress | None = None) -> View:
+    """Raise `EcgError`, with a sentence for the empty panel, if there is nothing to show."""
+    excerpt, (times, y, columns) = request.excerpt(), read_excerpt(request)
     shown = _between(times, excerpt)
-    if not np.isfinite(y[shown]).any():
+    if columns.start == columns.stop or not np.isfinite(y[shown]).any():
         raise EcgError("There are no samples here.")
-    if np.nanmin(y[shown]) == np.nanmax(y[shown]):
+    if np.fmin.reduce(y[shown]) == np.fmax.reduce(y[shown]):
         raise EcgError("The signal is flat here.")
-    whole = spectrogram(
+    result = spectrogram(
         y - request.level,
-        record.fs,
+        request.channel.record.fs,
         request.method,
         hop=excerpt.hop,
+        columns=columns,
         timestamps=times if request.as_stamped else None,
         progress=progress,
         **request.settings,
     )
-    column_times = times[:: excerpt.hop]
-    kept, estimate = _between(column_times, excerpt), whole.reconstruction
-    if kept.start == kept.stop:
-        raise EcgError("There are too few samples here.")
-    cropped = replace(
-        whole,
-        magnitude=whole.magnitude[:, kept].copy(order="F"),
-        times=column_times[kept].copy(),
-        gaps=whole.gaps[kept],
+    estimate = result.reconstruction
+    in_record = replace(
+        result,
+        times=times[:: excerpt.hop][columns].copy(),
         reconstruction=None if estimate is None else estimate[shown] + request.level,
     )
-    return View(request, cropped, times[shown], y[shown])
+    return View(request, in_record, times[shown], y[shown])

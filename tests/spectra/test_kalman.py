@@ -44,7 +44,7 @@ def test_oscks_equals_the_recursion_over_the_sliders_ends_included(lam, noises, 
 
 @pytest.mark.parametrize(("lam", "r"), [(LAM.span[0], 1e-6), (10, 1)])
 def test_fourierks_at_the_largest_m(fast_only, lam, r):
-    y, settings = pulses(0.2, 300), {"lam": lam, "q": 1, "r": r, "m": M.span[1], "f0": 0.5}
+    y, settings = pulses(0.1, 300), {"lam": lam, "q": 1, "r": r, "m": M.span[1], "f0": 0.5}
     expected, _ = fourier_ks(y, np.arange(len(y)) / 300, **settings)
     assert error(spectrogram(y, 300, **settings).magnitude, expected) < 1e-5
 

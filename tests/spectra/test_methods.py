@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from scipy.signal import find_peaks
+from threadpoolctl import threadpool_limits
 
 from ecgviewer import EcgError, spectrogram
-from ecgviewer.spectra import METHODS
+from ecgviewer.spectra import METHODS, threads
 from ecgviewer.spectra.tuning import PARAMETERS, TONES_TUNING, Tuning
 from tests.spectra.oracles import error, pulses
 
@@ -45,6 +46,19 @@ def test_columns_are_every_hopth_sample_on_common_axes(method, hop):
     np.testing.assert_allclose(result.frequencies, 2 * np.arange(1, 21))
     np.testing.assert_allclose(result.times, np.arange(0, 3000, hop) / 300)
     assert np.abs(result.magnitude - full.magnitude[:, ::hop]).max() < 1e-5 * full.magnitude.max()
+
+
+@pytest.mark.parametrize(
+    ("method", "settings"),
+    [*((m, {}) for m in METHODS), *((m, {"estimate": "filter"}) for m in ("fourierks", "oscks"))],
+)
+def test_a_slice_of_the_columns_equals_that_of_the_whole(method, settings):
+    settings = {"hop": 7, "m": 12, "f0": 2, **settings}
+    full = spectrogram(Y[:900], 300, method, **settings)
+    for columns in (slice(40, 90), slice(5, 6), slice(-3, None), slice(1, None, 4)):
+        part = spectrogram(Y[:900], 300, method, columns=columns, **settings)
+        np.testing.assert_array_equal(part.times, full.times[columns])
+        np.testing.assert_allclose(part.magnitude, full.magnitude[:, columns], atol=1e-6)
 
 
 @every_method
@@ -108,6 +122,9 @@ def test_any_position_of_the_sliders_gives_finite_values(method):
         ({"f0": "1"}, "f0 must be"),
         ({"m": 2.5}, "m must be a whole number"),
         ({"m": True}, "m must be a whole number"),
+        ({"columns": slice(3000, 4000)}, "rising slice of the 3000 columns"),
+        ({"columns": slice(None, None, -1)}, "rising slice"),
+        ({"columns": 3}, "rising slice"),
         ({"hop": 0}, "hop must be"),
         ({"m": 300}, "m = 300 is too large .* half the sampling rate \\(150 Hz\\)"),
         ({"m": 100, "f0": 1.5}, "half the sampling rate"),
@@ -136,3 +153,17 @@ def test_bad_input_names_its_cause(arguments, cause):
 def test_numpy_scalars_are_settings_too():
     result = spectrogram(Y, np.int64(300), lam=np.float32(2), m=np.int32(5), hop=np.array(10.0))
     assert result.magnitude.shape == (5, 300)
+
+
+def test_blas_has_one_thread_meanwhile_and_gets_its_own_back():
+    def counts():
+        return {library.get_num_threads() for library in threads._libraries()}
+
+    during = set()
+    threads._libraries()
+    with threadpool_limits(2, "blas"):
+        before = counts()
+        spectrogram(
+            Y, 300, "stft", hop=99, progress=lambda done: done < 1 and during.update(counts())
+        )
+        assert (during, counts()) == ({1} if before else set(), before)

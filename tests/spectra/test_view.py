@@ -131,9 +131,10 @@ def assert_reproduced(requests):
     results = run_snippet(as_python(requests))
     for asked in requests:
         shown = compute_view(asked).spectrogram
-        arrays = (shown.magnitude, shown.frequencies, shown.times)
-        for found, expected in zip(results[asked.method], arrays, strict=True):
-            np.testing.assert_array_equal(found, expected)
+        magnitude, frequencies, times = results[asked.method]
+        np.testing.assert_array_equal(magnitude, shown.magnitude)
+        np.testing.assert_array_equal(frequencies, shown.frequencies)
+        np.testing.assert_array_equal(times, shown.times)
 
 
 def test_the_script_supplies_the_answers_that_the_file_was_opened_with(tmp_path):

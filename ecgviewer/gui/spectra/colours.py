@@ -9,6 +9,7 @@ import pyqtgraph as pg
 from numpy.typing import NDArray
 from PyQt6.QtGui import QColor, QImage
 
+from ecgviewer.gui.state import Topic
 from ecgviewer.signals import Floats
 
 COLOUR_MAPS = {
@@ -18,6 +19,8 @@ COLOUR_MAPS = {
     "turbo": "Turbo",
     "CET-L1": "Grey",
 }
+COLOUR_MAP = Topic("viridis")
+"""The chosen one of them, for other features' pictures."""
 DIVERGING = "CET-D1"
 
 _SHADES = 255  # the last of a byte's values is for gaps

@@ -14,7 +14,7 @@ from ecgviewer.signals import Floats
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.picture import DB_RANGE, decibels
 
-_DASHES = ([], [5, 2], [1, 2], [7, 2, 1, 2], [3, 2, 1, 2, 1, 2])  # so that colour is not all
+_DASHES = ((), (5, 2), (1, 2), (7, 2, 1, 2), (3, 2, 1, 2, 1, 2))  # so that colour is not all
 _SAMPLE = 26  # px of line before each name
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import TypeVar
 
 from ecgviewer.gui.settings import Settings
-from ecgviewer.gui.spectra.colours import COLOUR_MAPS
+from ecgviewer.gui.spectra.colours import COLOUR_MAP, COLOUR_MAPS
 from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.tuning import TONES_TUNING, Tuning
@@ -21,7 +21,7 @@ class Options:
         self.layout = self._kept("layout", "grid", LAYOUTS)
         self.focus = self._kept("focus", "fourierks", METHODS)
         """The method that is shown when there is room for only one."""
-        self.colour_map = self._kept("colour_map", "viridis", COLOUR_MAPS)
+        self.colour_map = self._kept("colour_map", COLOUR_MAP.default, COLOUR_MAPS)
         self.decibels = self._kept("decibels", False)
         self.centred = self._kept("centred", True)
         self.as_stamped = self._kept("as_stamped", False)
@@ -34,6 +34,7 @@ class Options:
         self.for_tones = Value(state, False)
         """The test tones are a hundred times slower than an ECG, and have a tuning of their own."""
         self._put_aside = TONES_TUNING
+        state.watch(lambda: state[COLOUR_MAP].set(self.colour_map.value), self.colour_map)
         state.watch(self._suit_record, state.record)
         state.watch(self._keep_tuning, self.tuning, now=False)
         state.watch(self._publish, self.tuning, state.record)

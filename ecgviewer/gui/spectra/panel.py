@@ -26,7 +26,7 @@ def _number(value: float) -> str:
     return text.replace("e-0", "e-").replace("e+0", "e").replace("-", "−")
 
 
-def _round_steps(low: float, high: float, most: int) -> list[float]:
+def round_steps(low: float, high: float, most: int) -> list[float]:
     """Return at most about `most` round numbers between `low` and `high`."""
     decade = 10.0 ** math.floor(math.log10(high / most))
     step = next(decade * m for m in (1, 2, 2.5, 5, 10) if decade * m >= 0.95 * high / most)
@@ -158,7 +158,7 @@ class SpectrogramPanel(TimePlot):
         most = max(2, int(self.view_box.height() / (1.6 * line) / (1 + self.height() / 400)))
         low, high = self._band
         room = 0.4 * line / max(self.view_box.height(), line) * (high - low)  # for half a label
-        values = [v for v in _round_steps(low, high, most) if low + room <= v <= high - room]
+        values = [v for v in round_steps(low, high, most) if low + room <= v <= high - room]
         ticks = [(value, f"{value:.4g}") for value in values]
         self.getAxis("left").setTicks([ticks])
 
