@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from ecgviewer.errors import EcgError
+from ecgviewer.errors import Cancelled, EcgError
 from ecgviewer.gui.browser.cache import AnswerCache
 from ecgviewer.gui.browser.rows import Answer, Findings, Obstacle
+from ecgviewer.gui.faults import describe_fault, logger
 from ecgviewer.gui.inference.requests import Excerpt, is_long
 from ecgviewer.gui.inference.server import ModelUnavailable
 from ecgviewer.models import Prediction
@@ -56,7 +57,10 @@ def examine(
             answer = Answer.of(classify(excerpt))
             cache.put(excerpt, answer)
         return replace(found, answer=answer)
-    except ModelUnavailable:
+    except (ModelUnavailable, Cancelled):
         raise
     except (EcgError, OSError) as error:
         return failure(error, found)
+    except Exception as error:  # a fault of ours on one record must not end a long run
+        logger.exception("Unexpected exception on a listed record")
+        return failure(EcgError(describe_fault(error)), found)

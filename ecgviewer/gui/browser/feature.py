@@ -13,7 +13,6 @@ from ecgviewer.gui.browser.filters import Filters, add_sort_menu
 from ecgviewer.gui.browser.panel import BrowserPanel
 from ecgviewer.gui.browser.rows import Answer, Row, list_rows
 from ecgviewer.gui.inference.service import model_service
-from ecgviewer.gui.opening import OpenRequest
 from ecgviewer.gui.shell import Shell
 from ecgviewer.records import NeedsAnswer, Record
 
@@ -27,6 +26,7 @@ class Browser:
         self._first_opener = shell.worker("first record")
         self._by_path: dict[Path, Row] = {}
         self._problems: list[str] = []
+        self._asked_for: Row | None = None
         service, state = model_service(shell), shell.state
         self.filters = Filters(shell)
         self.panel = BrowserPanel(state, self.filters, service.model)
@@ -46,7 +46,7 @@ class Browser:
         """Open the next or the previous record that is shown, passing over bad files."""
         shown = self.table.shown if forward else self.table.shown[::-1]
         beyond = shown.index(self.list.current) + 1 if self.list.current in shown else 0
-        if row := next((row for row in shown[beyond:] if row.found.obstacle != "bad"), None):
+        if row := next((row for row in shown[beyond:] if not row.fails_to_open), None):
             self.list.highlight(row)
             self._open(row)
         else:
@@ -93,7 +93,7 @@ class Browser:
     def _read(self, path: Path) -> Record:
         """Read as opening would, with the user's answers for the file and for its folder."""
         opener = self._shell.opener
-        return opener.read(opener._with_listed_options(OpenRequest(path)))
+        return opener.read(opener.request_for(path))
 
     def _list(self) -> None:
         collection, record = self._state.collection.value, self._state.record.value
@@ -155,9 +155,11 @@ class Browser:
 
     def _open(self, row: Row) -> None:
         self._first_opener.cancel()
+        worker, again = self._shell.opener.worker, row is self._asked_for
+        self._asked_for = row
         if row is self.table.open_row:
-            self._shell.opener.worker.cancel()  # back before another row had opened
-        else:
+            worker.cancel()  # back before another row had opened
+        elif not (again and worker.busy):  # one click both moves to a row and presses it
             self._shell.open_path(row.path)
 
     def _follow_record(self) -> None:
@@ -166,10 +168,9 @@ class Browser:
         self.table.open_row = row
         self.list.highlight(row)
         if row and record:
-            found = describe(record)
-            # Another length means that the user has answered for another rate.
-            same = found.duration == row.found.duration
-            row.found = replace(found, answer=row.found.answer if same else None)
+            # A new length means a first reading, or one at another rate.
+            if record.duration != row.found.duration:
+                row.found = describe(record)
             self._take_prediction()
         if self.table.rows:
             self.list.redraw()
@@ -182,5 +183,5 @@ class Browser:
         if not (row and record and prediction) or prediction.partial or state.beats_are_edited:
             return
         if record.path == row.path and state.lead.value == record.default_lead:
-            row.found = replace(row.found, answer=Answer.of(prediction))
+            row.found = replace(describe(record), answer=Answer.of(prediction))
             self.filler.refresh_soon()

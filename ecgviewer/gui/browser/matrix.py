@@ -35,12 +35,13 @@ class ConfusionMatrix(QWidget):
         grid.setCornerButtonEnabled(False)
         grid.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         grid.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        grid.setFixedHeight((len(LABELS) + 1) * (grid.fontMetrics().height() + 8))
+        grid.setFixedHeight((len(LABELS) + 1) * (grid.fontMetrics().height() + 10))
         present(grid.viewport()).setCursor(Qt.CursorShape.PointingHandCursor)
         for header in (rows, columns):
             header.setMinimumSectionSize(10)
             header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
             header.setHighlightSections(False)
+        columns.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)  # the longest
         for row in range(len(LABELS)):
             for column in range(len(LABELS)):
                 item = QTableWidgetItem()
@@ -51,7 +52,7 @@ class ConfusionMatrix(QWidget):
         rows.sectionClicked.connect(lambda row: self.picked.emit(LABELS[row], ""))
         columns.sectionClicked.connect(lambda column: self.picked.emit("", LABELS[column]))
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 6, 6, 0)
+        layout.setContentsMargins(4, 6, 4, 0)
         layout.setSpacing(2)
         for widget in (self.summary, legend, grid, self.note):
             layout.addWidget(widget)

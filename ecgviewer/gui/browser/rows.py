@@ -68,6 +68,10 @@ class Row:
         return self.found.answer.label if self.found.answer else ""
 
     @property
+    def fails_to_open(self) -> bool:
+        return self.found.obstacle == "bad" and self.found.duration is None
+
+    @property
     def disagrees(self) -> bool:
         return bool(self.predicted) and self.reference_class not in ("", self.predicted)
 

@@ -7,6 +7,7 @@ import threading
 import traceback
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ecgviewer.gui.inference.requests import Request
 
 _NICENESS = 4
+_NEEDED_ANYWAY = ("scipy.signal", "ecgviewer.models.explain")
 
 
 class ModelUnavailable(EcgError):
@@ -32,7 +34,7 @@ def serve(connection: Connection) -> None:
     """Send one empty reply when ready, then one reply for each request, until the window goes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the window to handle
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    problem = _load_torch()
+    problem = _load_libraries()
     with suppress(EOFError, OSError):
         connection.send(Reply())
         first = True
@@ -59,16 +61,18 @@ def reply_to(request: "Request[Any]") -> Reply:
         return Reply(error=fault)
 
 
-def _load_torch() -> ModelUnavailable | None:
+def _load_libraries() -> ModelUnavailable | None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
     try:
         import torch
 
         torch.set_num_threads(1)
+        for module in _NEEDED_ANYWAY:
+            import_module(module)
     except Exception as error:  # a broken installation raises anything from OSError up
         cause = " ".join(str(error).split()).rstrip(".")
-        return ModelUnavailable(f"The models cannot run, because PyTorch does not load: {cause}.")
+        return ModelUnavailable(f"The models cannot run: a library does not load ({cause}).")
     return None
 
 

@@ -25,8 +25,8 @@ _DEEPEST = 4
 
 def card_html(card: Card) -> str:
     parts = [f"<h2>{MODELS[card.name].title}</h2><p>{_text(card.summary)}</p>"]
-    if card.uncertain_below:
-        parts.append(f"<p>An answer under {_text(card.uncertain_below)} reads “Uncertain”.</p>")
+    if isinstance(threshold := card.uncertain_below, float) and threshold:
+        parts.append(f"<p>Below a confidence of {threshold:.0%} the answer reads “Uncertain”.</p>")
     limits = card.limits if isinstance(card.limits, list) else [card.limits]
     if limits:
         items = "".join(f"<li>{_text(limit)}</li>" for limit in limits)

@@ -46,9 +46,10 @@ class ClassPanel(QWidget):
         self.model_button.setAccessibleName("Model")
         self.model_button.setToolTip("Choose the model, or read its card")
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
-        # Room for the usual note, so that the sliders below stay put from record to record.
         self.note.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self._lay_out()
+        # Room for the usual contents, so that the sliders below stay put from record to record.
+        self.setMinimumHeight(self.minimumSizeHint().height())
         shown = (state.prediction, state[STRETCH], state[EXPLANATION], state[OBSTACLE])
         state.watch(self._show, state.record, service.model, *shown)
 
@@ -69,6 +70,7 @@ class ClassPanel(QWidget):
         layout.addLayout(top)
         for widget in (self.headline, self.bars, self._member_row, self.facts, self.note):
             layout.addWidget(widget)
+        layout.setStretchFactor(self.note, 1)
 
     def _show(self) -> None:
         state = self._state
@@ -81,9 +83,8 @@ class ClassPanel(QWidget):
         title = wording.model_title(self._service.model.value)
         title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, _LONGEST_TITLE)
         self.model_button.setText(menu_text(title))
-        self.scope.setText(
-            f"Only {wording.time_span(*stretch.span)}" if stretch and long else "Whole record"
-        )
+        scope = f"Only {wording.time_span(*stretch.span)}" if stretch and long else "Whole record"
+        self.scope.setText(scope if stretch else "")
         for widget in (self.bars, self._member_row, self.facts):
             widget.setVisible(bool(prediction or (stretch and not obstacle)))
         self.bars.set_probabilities(prediction.probabilities if prediction else None)
@@ -95,7 +96,7 @@ class ClassPanel(QWidget):
             headline = "Uncertain" if prediction.uncertain else wording.HEADLINES[prediction.label]
             notes = [*wording.caveats(prediction, edited=edited), obstacle]
         elif obstacle:
-            headline, notes = "No rhythm", [obstacle, "Uses your edited beats." * edited]
+            headline, notes = "No rhythm", [obstacle, wording.EDITED * edited]
         else:
             headline = "Classifying…" if state.record.value else "No record"
             notes = [wording.why_nothing(state)]

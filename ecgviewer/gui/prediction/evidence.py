@@ -33,9 +33,11 @@ def paint_evidence(state: ViewerState, painter: QPainter, frame: TraceFrame) -> 
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(faded(colour, 0.25))
     painter.drawPolygon(QPolygonF(hills + feet))
+    painter.setPen(QPen(faded(colour, 0.6), 0))
+    painter.drawPolyline(QPolygonF(hills))
     corner = QPointF(frame.rect.center().x(), lane.bottom() - painter.fontMetrics().height() - 3)
     text = f"Evidence for {LABEL_NAMES[label]}"
-    paint_chip(painter, corner, text, colour, faded(frame.theme.paper, 0.75), 0.5)
+    paint_chip(painter, corner, text, colour, faded(frame.theme.paper, 0.45), 0.5)
 
 
 def paint_stretch(state: ViewerState, painter: QPainter, frame: TraceFrame) -> None:

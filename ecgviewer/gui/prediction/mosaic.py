@@ -49,8 +49,8 @@ class Mosaic(QWidget):
     def tile(self, index: int) -> QRectF:
         columns, pitch = self._grid()
         row, column = divmod(index, columns)
-        gap = 1 if pitch < 30 else 2
-        return QRectF(1 + column * pitch, 1 + row * pitch, pitch - gap, pitch - gap)
+        gap = 1 if pitch < 10 else 2
+        return QRectF(2 + column * pitch, 2 + row * pitch, pitch - gap, pitch - gap)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         if self.maps is None:
@@ -69,7 +69,7 @@ class Mosaic(QWidget):
                 )
             theme = self._state.theme.value
             painter.setPen(QPen(QColor(theme.accent if self.hasFocus() else theme.text), 2))
-            painter.drawRect(self.tile(self._selected.value))
+            painter.drawRect(self.tile(self._selected.value).adjusted(-1, -1, 1, 1))
 
     def event(self, event: QEvent | None) -> bool:
         wanted = isinstance(event, QKeyEvent) and event.key() in _ACROSS

@@ -9,6 +9,7 @@ from ecgviewer.gui.timefmt import format_time
 from ecgviewer.models import LABEL_NAMES, MODELS, Prediction
 from ecgviewer.models.prediction import Probabilities, likeliest
 
+EDITED = "Uses your edited beats."
 HEADLINES = {
     "N": "Normal rhythm",
     "A": "Atrial fibrillation",
@@ -34,11 +35,14 @@ def time_span(start: float, stop: float) -> str:
 def caveats(prediction: Prediction, *, edited: bool) -> list[str]:
     """Return what a reader must know before relying on the headline."""
     name = LABEL_NAMES[prediction.label]
+    members = prediction.members.items()
+    others = [MODELS[each].title for each, own in members if likeliest(own) != prediction.label]
     sentences = (
         (prediction.uncertain, f"{name} is likeliest, but too unsure to call."),
-        (prediction.members_disagree, "The members disagree."),
-        (prediction.label == "O", "“Other” is no diagnosis: only neither normal nor AF."),
-        (edited, "Uses your edited beats."),
+        (others, f"{' and '.join(others)} disagree{'s' * (len(others) == 1)}."),
+        (prediction.label == "O", "“Other” is no diagnosis: it means neither normal nor AF."),
+        (edited, EDITED),
+        (prediction.partial, "For the whole record, see AF episodes."),
     )
     return [sentence for holds, sentence in sentences if holds]
 

@@ -1,0 +1,159 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtGui import QImage
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QSlider
+
+from ecgviewer.gui.inference.requests import ViewTuned
+from ecgviewer.gui.prediction import topics
+from ecgviewer.gui.prediction.image_panel import axis_ticks
+from ecgviewer.models import LABELS
+from ecgviewer.models.explain import view_image
+from ecgviewer.models.strip import prepare
+from ecgviewer.models.views import Evidence
+from ecgviewer.records.simulated import simulated_record
+from ecgviewer.spectra import METHODS
+from tests.gui.driving import LEFT, action, press, settle, show
+
+pytestmark = pytest.mark.features("prediction")
+
+
+@pytest.fixture
+def feature(window):
+    show(window, simulated_record("af", duration=12))
+    return window.features["prediction"]
+
+
+def pixels(widget):
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
+    values = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
+    return values.reshape(image.height(), image.width(), 4)[..., :3].astype(int)
+
+
+def click_tab(window, title):
+    bar = window.shell.workspace.tabs.tabBar()
+    index = next(i for i in range(bar.count()) if bar.tabText(i) == title)
+    QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
+    settle(window)
+
+
+def strip_of(window):
+    record = window.state.record.value
+    return prepare(record.signal(), record.fs)
+
+
+def test_grad_cam_leaves_its_own_corner_of_the_image_unshaded(window, feature):
+    panel, view = feature.image, feature.image.view
+    np.testing.assert_allclose(view.image.values, view_image(strip_of(window)).image.values)
+    low_and_late = np.zeros_like(view.image.values)
+    low_and_late[: len(low_and_late) // 2, low_and_late.shape[1] // 2 :] = 1
+    white = replace(view.image, values=np.ones_like(low_and_late))
+    panel.set_view(replace(view, image=white, attention=dict.fromkeys(LABELS, low_and_late)), "")
+    panel.setFixedSize(400, 300)
+    quarters = ([80, 80, 220, 220], [110, 290, 110, 290])
+    shaded = pixels(panel).sum(axis=2)[quarters]
+    press(window, "Shift+W")
+    plain = pixels(panel).sum(axis=2)[quarters]
+    assert (shaded < 0.7 * plain).tolist() == [True, True, True, False]
+    assert panel.explained == ""
+
+
+def test_evidence_is_drawn_at_its_time_for_the_chosen_class(window, feature):
+    explanation, times = window.state[topics.EXPLANATION], np.arange(0, 12, 0.1)
+    support = {label: 1.0 * (abs(times - k - 1) < 0.3) for k, label in enumerate(LABELS)}
+    explanation.set(replace(explanation.value, evidence=Evidence(times, support)))
+    action(window, "Evidence for AF").trigger()
+    assert feature.image.explained == "A"
+    frame, drawn = window.shell.trace.frame(), pixels(window.shell.trace)
+    press(window, "W")
+    changed = (drawn != pixels(window.shell.trace)).any(axis=2)
+    columns = np.flatnonzero(changed[round(frame.lane.bottom() - 0.2 * frame.lane.height())])
+    assert frame.time(columns[0]) == pytest.approx(1.7, abs=0.15)
+    assert frame.time(columns[-1]) == pytest.approx(2.3, abs=0.15)
+
+
+def test_a_click_or_a_key_enlarges_a_kernel(window, feature):
+    tab, view = feature.activations, feature.image.view
+    for mosaic, maps in zip(tab.mosaics, (view.kernels, view.before, view.after), strict=True):
+        assert mosaic.maps is maps
+        assert all(mosaic.rect().contains(mosaic.tile(k).toRect()) for k in range(64))
+    mosaic = tab.mosaics[1]
+    mosaic.setFocus()
+    press(window, "Right")
+    assert (tab.selected.value, window.state.view.value.start) == (1, 0)
+    press(window, "Return")
+    assert tab.dialog.number.value() == 2
+
+    QTest.mouseClick(mosaic, LEFT, pos=mosaic.tile(37).center().toPoint())
+    assert tab.dialog.isVisible()
+    for picture, maps in zip(
+        tab.dialog.maps[1:], (view.kernels, view.before, view.after), strict=True
+    ):
+        np.testing.assert_array_equal(picture.values, maps[37])
+    QTest.keyClick(tab.dialog.number, Qt.Key.Key_Up)
+    assert tab.selected.value == 38
+    window.shell.opener.close()
+    assert all(picture.values is None for picture in tab.dialog.maps)
+
+
+def test_each_tile_shows_its_own_map_the_right_way_up(feature):
+    mosaic, maps = feature.activations.mosaics[2], np.zeros((64, 50, 50))
+    maps[20, :25] = 1
+    mosaic.set_maps(maps)
+    green = pixels(mosaic)[..., 1]
+
+    def lit(index, down):
+        point = mosaic.tile(index).center().toPoint() + QPoint(0, down)
+        return green[point.y(), point.x()] > 200
+
+    assert [index for index in range(64) if lit(index, 3)] == [20]
+    assert not lit(20, -4)
+
+
+@pytest.mark.features("prediction", "spectra")
+def test_the_tuned_view_follows_the_sliders_and_leaves_the_headline(window, feature, model):
+    state, tab = window.state, feature.tuned
+    headline = state.prediction.value
+    slider = window.shell.slot("controls").findChildren(QSlider)[0]
+    QTest.keyClick(slider, Qt.Key.Key_PageUp)
+    settle(window)
+    assert not model.of_kind(ViewTuned), "nobody looks at it yet"
+
+    click_tab(window, "With current settings")
+    before = tab.image.view.image.values
+    for _ in range(30):
+        QTest.keyClick(slider, Qt.Key.Key_Up)
+    settle(window)
+    settings = state.spectral_settings.value["fourierks"]
+    expected = view_image(strip_of(window), method="fourierks", spectrogram=settings)
+    np.testing.assert_allclose(tab.image.view.image.values, expected.image.values)
+    assert not np.allclose(before, expected.image.values)
+    assert tab.bars.probabilities == expected.prediction.probabilities
+    assert len(model.of_kind(ViewTuned)) < 10
+    assert state.prediction.value is headline
+    assert "Outside training" in tab.caution.text()
+
+
+def test_every_method_can_be_fed_to_the_network(window, feature, model):
+    tab, seen = feature.activations, []
+    for method in METHODS:
+        QTest.keyClick(tab.source, Qt.Key.Key_Down)
+        settle(window)
+        assert model.of_kind(ViewTuned)[-1].method == feature.tuned.method.currentData() == method
+        assert not any(np.allclose(tab.mosaics[1].maps, other) for other in seen)
+        seen.append(tab.mosaics[1].maps)
+    assert tab.remark.text() == "Outside training"
+    window.shell.open_record(simulated_record("sinus", duration=9))
+    assert tab.mosaics[1].maps is None
+
+
+def test_ticks_follow_an_uneven_axis_and_keep_apart():
+    centres = np.sinh(np.linspace(-2, 3, 50)) / 5
+    ticks = axis_ticks(centres, 300, 50)
+    assert ticks[0][0] == 0
+    for value, share in ticks:
+        assert np.interp(share * 50 - 0.5, np.arange(50), centres) == pytest.approx(value)
+    assert np.diff(sorted(share for _, share in ticks)).min() * 300 >= 35
