@@ -24,7 +24,7 @@ def as_signal(y: ArrayLike) -> Floats:
         if np.iscomplexobj(y):
             raise TypeError("it is complex")
         if isinstance(y, np.ma.MaskedArray):
-            y = y.astype(np.float64).filled(np.nan)
+            y = np.ma.filled(y.astype(np.float64), np.nan)
         samples = np.asarray(y, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise EcgError(f"The signal must be an array of real numbers: {error}") from None

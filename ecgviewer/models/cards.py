@@ -1,6 +1,7 @@
 """The model card: all that is needed to run a model, and what a user should know about it."""
 
 import json
+import math
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -43,6 +44,9 @@ class Card:
     def __post_init__(self) -> None:
         if len(self.scales) != max(1, len(self.members)) or len(self.biases) != len(LABELS):
             raise ValueError("it needs one scale for each network and one bias for each class")
+        numbers = (*self.scales, *self.biases, self.uncertain_below)
+        if not all(isinstance(value, int | float) and math.isfinite(value) for value in numbers):
+            raise ValueError("its scales, biases and threshold must be numbers")
         if any(not member.isidentifier() for member in self.members):
             raise ValueError("its members must be plain folder names")
 

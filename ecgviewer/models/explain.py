@@ -16,7 +16,7 @@ from ecgviewer.models.catalogue import (
     ModelChoice,
 )
 from ecgviewer.models.dense import Dense18Plus
-from ecgviewer.models.image import strip_image
+from ecgviewer.models.image import strip_image, with_method
 from ecgviewer.models.labels import LABELS
 from ecgviewer.models.model import Model, Network, as_batch, load_model
 from ecgviewer.models.strip import MODEL_FS, Strip
@@ -57,7 +57,7 @@ def view_image(
     network = _network(IMAGE_MODEL, model)
     settings = network.card.settings
     if method is not None:
-        settings = {**settings, "method": method, "spectrogram": dict(spectrogram or {})}
+        settings = with_method(settings, method, spectrogram or {})
     image = strip_image(strip, settings)
     dense = network.module
     assert isinstance(dense, Dense18Plus)
@@ -95,7 +95,7 @@ def _grad_cam(maps: Tensor, head: Callable[[Tensor], Tensor], per_position: bool
     Grad-CAM weighs a channel by its mean gradient. Along a trace the maximum pooling picks
     single beats, which `per_position` keeps by using the gradient where it is.
     """
-    with torch.enable_grad():  # type: ignore[no-untyped-call]
+    with torch.enable_grad():
         copies = maps.repeat(len(LABELS), 1, 1, 1).requires_grad_()
         logits = head(copies)
         (gradient,) = torch.autograd.grad(logits.trace() - logits.mean(dim=1).sum(), copies)

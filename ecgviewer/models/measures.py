@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from ecgviewer.models.strip import MODEL_FS, Strip
 from ecgviewer.signals import Floats
@@ -13,7 +14,7 @@ _BEFORE, _AFTER = 105, 150  # samples of a beat around its R-peak: 0.35 s and 0.
 _BAND_EDGES_HZ = (0.5, 2, 4, 7, 10, 15, 25, 45)
 _TINY = 1e-6
 
-Values = Iterator[float | Floats]
+Values = Iterator[ArrayLike]
 
 
 def _part(start_s: float, stop_s: float) -> slice:
@@ -34,7 +35,7 @@ def measure(strip: Strip) -> Floats:
 
     rr = strip.rr
     intervals = np.diff(strip.peaks) / MODEL_FS
-    typical = likeness > min(0.85, np.median(likeness))
+    typical = likeness > min(0.85, float(np.median(likeness)))
     trusted = intervals[typical[1:] & typical[:-1] & (intervals <= rr.max())]
     values = (
         strip.duration,
@@ -45,7 +46,8 @@ def measure(strip: Strip) -> Floats:
         *_early_beats(beats, template, likeness, intervals),
         *_noise(signal, strip, template),
     )
-    return np.nan_to_num(np.hstack(values)).astype(np.float32)
+    measures: Floats = np.nan_to_num(np.hstack(values)).astype(np.float32)
+    return measures
 
 
 def _spread(values: Floats) -> Floats:

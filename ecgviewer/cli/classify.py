@@ -1,0 +1,95 @@
+"""`ecgviewer classify`: one CSV row a record, or one for each window of its timeline."""
+
+import argparse
+import csv
+import sys
+from pathlib import Path
+
+from tqdm import tqdm
+
+from ecgviewer.cli import report
+from ecgviewer.cli.model_options import add_model_option, records_in
+from ecgviewer.cli.record_options import add_record_options, open_record
+from ecgviewer.errors import EcgError
+from ecgviewer.export.tables import text_cell
+from ecgviewer.models import LABELS, Timeline, classify_record, rhythm_timeline
+from ecgviewer.models.batch import for_each
+from ecgviewer.records import Record
+
+COLUMNS = "record,label,p_normal,p_af,p_other,p_noisy,uncertain,start_s,stop_s,note"
+Row = list[str]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files or folders")
+    add_model_option(parser)
+    parser.add_argument(
+        "--timeline",
+        action="store_true",
+        help="one row for each window of the record; AF burden goes to standard error",
+    )
+    add_record_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ecgviewer.models.model import load_model
+
+    load_model(arguments.model)
+    failed = False
+    paths: list[Path] = []
+    for path in arguments.paths:
+        try:
+            paths += records_in(path)
+        except EcgError as error:
+            report(str(error))
+            failed = True
+
+    def rows_of(path: Path) -> list[Row]:
+        record = open_record(path, arguments)
+        if arguments.timeline:
+            return _timeline_rows(record, arguments.model)
+        prediction = classify_record(record, model=arguments.model)
+        values = [prediction.probabilities[label] for label in LABELS]
+        row = _row(record, prediction.label, values, prediction.uncertain, prediction.span)
+        return [[*row, prediction.note]]
+
+    table = csv.writer(sys.stdout, lineterminator="\n")
+    table.writerow(COLUMNS.split(","))
+    for path, rows in zip(paths, for_each(rows_of, paths, "classifying"), strict=True):
+        with tqdm.external_write_mode():
+            if isinstance(rows, EcgError):
+                report(str(rows) if path.stem in str(rows) else f"{path.name}: {rows}")
+                failed = True
+            else:
+                table.writerows(rows)
+    return int(failed)
+
+
+def _row(
+    record: Record, label: str, values: list[float], uncertain: bool, span: tuple[float, float]
+) -> Row:
+    probabilities = [f"{value:.6f}" for value in values]
+    times = [f"{time:.3f}" for time in span]
+    return [text_cell(record.name), label, *probabilities, str(int(uncertain)), *times]
+
+
+def _timeline_rows(record: Record, model: str) -> list[Row]:
+    with tqdm(desc=record.name, total=100, leave=False, disable=None, delay=1) as bar:
+        timeline = rhythm_timeline(
+            record, model=model, progress=lambda done: bar.update(round(100 * done) - bar.n)
+        )
+    report(f"{record.name}: {_summary(timeline)}")
+    windows = zip(timeline.labels, timeline.probabilities, timeline.uncertain, strict=True)
+    return [
+        [*_row(record, label, values.tolist(), uncertain, timeline.window(index)), ""]
+        for index, (label, values, uncertain) in enumerate(windows)
+    ]
+
+
+def _summary(timeline: Timeline) -> str:
+    if timeline.af_burden is None:
+        return f"all {timeline.unreadable_seconds:.0f} s are unreadable."
+    return (
+        f"AF burden {timeline.af_burden:.1%} of {timeline.readable_seconds:.0f} readable s; "
+        f"AF episodes: {len(timeline.episodes)}; unreadable: {timeline.unreadable_seconds:.0f} s."
+    )

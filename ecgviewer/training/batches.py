@@ -1,0 +1,144 @@
+"""How each kind of network gets its augmented batches."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import nn
+from tqdm import tqdm
+
+from ecgviewer.models import waveform
+from ecgviewer.models.features import FeatureNet
+from ecgviewer.models.image import IMAGE_SETTINGS, strip_image
+from ecgviewer.models.labels import LABELS
+from ecgviewer.models.measures import measure
+from ecgviewer.models.model import Model, calibrated
+from ecgviewer.models.strip import MODEL_FS, Strip
+from ecgviewer.signals import Floats, Indices
+from ecgviewer.spectra.averaged import local_average
+from ecgviewer.training.augment import random_crop, reshape_waves
+
+# An epoch shows each record this often on average. Calibration takes the bias out again.
+_SHOWINGS = np.array([0.7, 1.5, 1.25, 2.0])
+_SMOOTHING = 0.04
+_IMAGES_A_RECORD = 4
+
+
+@dataclass(frozen=True)
+class Example:
+    """A training record: `versions` holds it as recorded, then as another device's."""
+
+    versions: Sequence[Strip]
+    class_index: int
+
+    @property
+    def is_readable(self) -> bool:
+        return not any(strip.defect for strip in self.versions)
+
+
+class ExampleBatches:
+    """What all kinds share: the order of an epoch, and the targets."""
+
+    def __init__(self, examples: Sequence[Example]) -> None:
+        self.examples = examples
+        self.classes = np.array([example.class_index for example in examples])
+        self.targets = np.eye(len(LABELS))[self.classes] * (1 - _SMOOTHING) + _SMOOTHING / 4
+
+    def order(self, rng: np.random.Generator) -> Indices:
+        counts = (_SHOWINGS[self.classes] + rng.random(len(self.classes))).astype(int)
+        return rng.permutation(np.repeat(np.arange(len(counts)), counts))
+
+    def version(self, index: int, rng: np.random.Generator) -> int:
+        count = len(self.examples[index].versions)
+        return 0 if rng.random() < 0.7 else int(rng.integers(count > 1, count))
+
+
+class WaveformBatches(ExampleBatches):
+    """Crops of one length a batch, slightly stretched and reshaped."""
+
+    def batch(
+        self, chosen: Indices, progress: float, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        seconds = float(rng.choice((10, 20, 28), p=(0.15, 0.15, 0.7)))
+        signals = np.zeros((len(chosen), round(seconds * waveform.WAVEFORM_FS)))
+        for row, index in zip(signals, chosen, strict=True):
+            # Only a little: a rate that is too fast or slow makes a record "Other".
+            stretch = rng.uniform(0.96, 1.04)
+            whole = self.examples[index].versions[self.version(index, rng)]
+            signal = random_crop(whole, seconds * stretch, rng).signal
+            step = stretch * MODEL_FS / waveform.WAVEFORM_FS
+            positions = np.arange(0, len(signal), step)[: len(row)]
+            first = rng.integers(len(row) - len(positions) + 1)
+            row[first : first + len(positions)] = np.interp(
+                positions, np.arange(len(signal)), signal
+            )
+        inputs = waveform.compress(reshape_waves(signals, waveform.WAVEFORM_FS, rng))
+        return inputs[:, None, None], self.targets[chosen]
+
+
+class FeatureBatches(ExampleBatches):
+    """Measures of each record as it is, as another device's, and of a short crop of that."""
+
+    def __init__(self, examples: Sequence[Example], network: nn.Module) -> None:
+        super().__init__([example for example in examples if example.is_readable])
+        rng = np.random.default_rng(0)
+        rows = []
+        for example in tqdm(self.examples, "measuring", leave=False, disable=None):
+            recorded, changed = example.versions
+            crop = random_crop(changed, rng.choice((10, 10, 15, 20)), rng)
+            rows.append([measure(s) for s in (recorded, changed, changed if crop.defect else crop)])
+        self.measures = np.array(rows)
+        assert isinstance(network, FeatureNet)
+        network.learn_quantiles(torch.from_numpy(self.measures).flatten(0, 1))
+
+    def batch(
+        self, chosen: Indices, progress: float, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        versions = rng.choice(3, len(chosen), p=(0.55, 0.25, 0.2))
+        return self.measures[chosen, versions], self.targets[chosen]
+
+
+class ImageBatches(ExampleBatches):
+    """Averaged images of random stretches, so of random subsets of a record's beats.
+
+    Neighbouring rows differ little, so early epochs use fewer and cost a third as much.
+    """
+
+    def __init__(self, examples: Sequence[Example], teacher: Model | None) -> None:
+        super().__init__([example for example in examples if example.is_readable])
+        self.teacher = teacher
+        self.drawn: dict[tuple[int, int], tuple[Floats, Floats]] = {}
+
+    def batch(
+        self, chosen: Indices, progress: float, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        draws = [self._draw(int(index), int(rng.integers(_IMAGES_A_RECORD))) for index in chosen]
+        images, targets = map(np.array, zip(*draws, strict=True))
+        images **= rng.uniform(0.9, 1.1, (len(images), 1, 1))
+        size = images.shape[1]
+        rows = 16 if progress < 0.65 else 32 if progress < 0.8 else size
+        return (local_average(size, rows) @ images)[:, None], targets
+
+    def _draw(self, index: int, number: int) -> tuple[Floats, Floats]:
+        if (index, number) not in self.drawn:
+            # Seeded by its own place, so that a resumed run draws the same images.
+            rng = np.random.default_rng([index, number])
+            strip, target = self._strip(index, rng), self.targets[index]
+            if self.teacher:
+                # The teacher sees the same stretch, which may lack the beat behind the label.
+                target = (target + calibrated(self.teacher.logits(strip), self.teacher.card)) / 2
+            self.drawn[index, number] = self._image(strip, rng), target
+        return self.drawn[index, number]
+
+    def _strip(self, index: int, rng: np.random.Generator) -> Strip:
+        whole = self.examples[index].versions[self.version(index, rng)]
+        seconds = 10 if rng.random() < 0.12 else whole.duration * rng.uniform(0.7, 1.05)
+        crop = random_crop(whole, seconds, rng)
+        return whole if crop.defect else crop
+
+    def _image(self, strip: Strip, rng: np.random.Generator) -> Floats:
+        reshaped = reshape_waves(strip.signal[None], MODEL_FS, rng)[0]
+        half_width = IMAGE_SETTINGS["half_width"] * rng.uniform(0.97, 1.03)
+        settings = {**IMAGE_SETTINGS, "half_width": half_width}
+        return strip_image(Strip(reshaped, strip.missing, lambda: strip.peaks), settings).values

@@ -1,0 +1,33 @@
+"""Turning logits into honest probabilities, on records that no network was trained on."""
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import log_softmax
+
+from ecgviewer.models.labels import LABELS
+from ecgviewer.signals import Floats, Indices
+
+UNCERTAIN_BELOW = 0.7
+# F1 is best when a rare class is called a little below even odds; these weights lean that way.
+_CLASS_WEIGHTS = np.array([1.0, 1.2, 1.2, 1.5])
+# Worth a few records: keeps a small calibration set from giving extreme values.
+_PULL = 2.0
+
+
+def fit_calibration(logits: Floats, truth: Indices) -> tuple[list[float], list[float]]:
+    """Fit a scale for each network and a bias for each class by maximum likelihood.
+
+    `logits` is shaped (record, network, class). With several networks, the scales are also
+    their weights in the combination.
+    """
+    count = logits.shape[1]
+    start = np.array([1 / count] * count + [0.0] * len(LABELS))
+
+    def loss(values: Floats) -> float:
+        pooled = log_softmax(values[:count] @ logits + values[count:], axis=1)
+        fit = -_CLASS_WEIGHTS[truth] @ pooled[np.arange(len(truth)), truth]
+        return float(fit + _PULL * np.sum((values - start) ** 2))
+
+    bounds = [(0, None)] * count + [(None, None)] * len(LABELS)
+    fitted = np.round(minimize(loss, start, bounds=bounds).x, 4).tolist()
+    return fitted[:count], fitted[count:]

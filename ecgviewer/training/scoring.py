@@ -1,0 +1,115 @@
+"""Scores of predictions against reference labels. The one scorer for every model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecgviewer.models.labels import LABELS
+from ecgviewer.signals import Floats, Indices
+
+_RESAMPLES = 2000
+_CALIBRATION_BINS = 10
+COVERAGE_THRESHOLDS = (0.0, 0.5, 0.6, 0.7, 0.8, 0.9)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A figure with its 95% bootstrap interval over records."""
+
+    value: float
+    low: float
+    high: float
+
+    def format(self, decimals: int = 1) -> str:
+        if np.isnan(self.value):
+            return "n/a"
+        return f"{self.value:.{decimals}f} ({self.low:.{decimals}f}-{self.high:.{decimals}f})"
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """Of all records, `answered` % reach this confidence; `accuracy` % of those are right."""
+
+    confidence: float
+    answered: float
+    accuracy: float
+
+
+@dataclass(frozen=True)
+class Scores:
+    """F1 and accuracy are percentages. `confusion` has a row for each reference class."""
+
+    records: int
+    challenge_score: Estimate
+    f1: dict[str, Estimate]
+    accuracy: Estimate
+    calibration_error: Estimate
+    confusion: list[list[int]]
+    coverage: list[Coverage]
+
+
+def confusion_matrix(truth: Indices, predicted: Indices, classes: int = len(LABELS)) -> Indices:
+    return np.bincount(truth * classes + predicted, minlength=classes**2).reshape(classes, -1)
+
+
+def percent(part: float, whole: float) -> float:
+    """Return the share in percent, or NaN of nothing."""
+    return 100 * float(part) / float(whole) if whole else np.nan
+
+
+def f1_by_class(confusion: Indices) -> Floats:
+    """F1 in percent; NaN for a class that neither occurs nor is predicted."""
+    totals = confusion.sum(axis=0) + confusion.sum(axis=1)
+    return np.array([percent(2 * confusion[k, k], total) for k, total in enumerate(totals)])
+
+
+def challenge_score(confusion: Indices) -> float:
+    """The CinC 2017 score: the mean F1 of Normal, AF and Other."""
+    return float(f1_by_class(confusion)[:3].mean())
+
+
+def calibration_error(confidence: Floats, correct: Floats) -> float:
+    """The expected calibration error of the top label, over ten bins of equal width."""
+    bins = np.minimum((confidence * _CALIBRATION_BINS).astype(int), _CALIBRATION_BINS - 1)
+    return float(np.abs(np.bincount(bins, confidence - correct)).sum() / len(confidence))
+
+
+def bootstrap(statistics: Callable[[Indices], Floats], count: int) -> list[Estimate]:
+    """Estimate `statistics(record indices)` over `count` records. The draws are seeded."""
+    rng = np.random.default_rng(0)
+    draws = np.array([statistics(rng.integers(count, size=count)) for _ in range(_RESAMPLES)])
+    estimates = []
+    for value, column in zip(statistics(np.arange(count)), draws.T, strict=True):
+        defined = column[~np.isnan(column)]
+        low, high = np.percentile(defined, (2.5, 97.5)) if defined.size else (np.nan, np.nan)
+        estimates.append(Estimate(float(value), float(low), float(high)))
+    return estimates
+
+
+def score(truth: Indices, probabilities: Floats) -> Scores:
+    """Score probabilities shaped (record, class) against the reference class indices."""
+    predicted, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
+    correct = (predicted == truth).astype(float)
+
+    def statistics(rows: Indices) -> Floats:
+        confusion = confusion_matrix(truth[rows], predicted[rows])
+        error = calibration_error(confidence[rows], correct[rows])
+        overall = challenge_score(confusion), 100 * correct[rows].mean(), error
+        return np.array([*overall, *f1_by_class(confusion)])
+
+    challenge, accuracy, error, *f1 = bootstrap(statistics, len(truth))
+    coverage = []
+    for threshold in COVERAGE_THRESHOLDS:
+        kept = correct[confidence >= threshold]
+        answered = percent(len(kept), len(truth))
+        coverage.append(Coverage(threshold, answered, percent(kept.sum(), len(kept))))
+    return Scores(
+        records=len(truth),
+        challenge_score=challenge,
+        f1=dict(zip(LABELS, f1, strict=True)),
+        accuracy=accuracy,
+        calibration_error=error,
+        confusion=confusion_matrix(truth, predicted).tolist(),
+        coverage=coverage,
+    )
