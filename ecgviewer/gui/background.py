@@ -202,7 +202,7 @@ class Background(QObject):
     def wait_until_idle(self, timeout: float = 120.0) -> None:
         """Handle events until all work is done and shown; `TimeoutError` after `timeout` s."""
         deadline = time.monotonic() + timeout
-        quiet_rounds = 0
+        quiet_rounds, pause = 0, 0.001
         # A result may change the layout, and the new layout may ask for more work.
         while quiet_rounds < 3 and not self.closed:
             QCoreApplication.processEvents()
@@ -213,8 +213,8 @@ class Background(QObject):
                 names = ", ".join(w.name for w in self.workers if w.busy) or "a timer"
                 raise TimeoutError(f"Still waiting for {names} after {timeout:g} s.")
             else:
-                quiet_rounds = 0
-                time.sleep(0.003)
+                quiet_rounds, pause = 0, min(1.1 * pause, 0.02)
+                time.sleep(pause)
 
     def cancel_record_work(self) -> None:
         for worker in self.workers:

@@ -17,7 +17,7 @@ def describe(record: Record) -> str:
         "" if record.simulated else record.format,
         f"{record.fs:.6g} Hz",
         format_duration(record.duration),
-        f"{leads} ECG lead{'' if leads == 1 else 's'}",
+        "" if record.true_tones else f"{leads} ECG lead{'' if leads == 1 else 's'}",
     ]
     return " · ".join(filter(None, parts))
 
@@ -58,8 +58,9 @@ class RecordHeader(QWidget):
     def _show_record(self) -> None:
         record = self._state.record.value
         warnings = record.warnings if record else ()
-        self.name.setText(record.name if record else "")
-        self.simulated.setVisible(bool(record and record.simulated))
+        name, simulated = (record.name, record.simulated) if record else ("", False)
+        self.name.setText(name.removesuffix(" (simulated)") if simulated else name)
+        self.simulated.setVisible(simulated)
         self.facts.setText(describe(record) if record else "")
         self.warning.setText(warnings[0] if warnings else "")
         self.warnings_button.setVisible(bool(warnings))

@@ -26,9 +26,9 @@ class ViewMenu:
         state, trace, workspace = shell.state, shell.trace, shell.workspace
         add = partial(shell.add_action, "View", section="zoom")
         add("Zoom &in", lambda: self._zoom(1 / 2), shortcut=["+", "="])
-        add("Zoom &out", lambda: self._zoom(2), shortcut="-")
+        add("Zoom o&ut", lambda: self._zoom(2), shortcut="-")
         add("T&aller", lambda: trace.zoom_amplitude(2**0.5), shortcut=["Ctrl++", "Ctrl+="])
-        add("&Flatter", lambda: trace.zoom_amplitude(2**-0.5), shortcut="Ctrl+-")
+        add("Flatter", lambda: trace.zoom_amplitude(2**-0.5), shortcut="Ctrl+-")
         add("Back to &paper scale", trace.return_to_paper_scale, shortcut="0")
         add("W&hole record", lambda: state.show(0, self._duration), shortcut="Ctrl+0")
 
@@ -57,7 +57,7 @@ class ViewMenu:
         self._apply_theme()
 
         add = partial(shell.add_action, "Go")
-        add("&Forward a tenth of a page", lambda: self._turn(0.1), shortcut="Right")
+        add("For&ward a tenth of a page", lambda: self._turn(0.1), shortcut="Right")
         add("&Back a tenth of a page", lambda: self._turn(-0.1), shortcut="Left")
         add("&Next page", lambda: self._turn(1), shortcut="PgDown")
         add("&Previous page", lambda: self._turn(-1), shortcut="PgUp")

@@ -24,6 +24,7 @@ from ecgviewer.gui.widgets import present
 TITLE = "ECG Viewer"
 _CLOSING_WAIT = 2.0  # s
 _AUTOSAVE_MS = 5000
+_LOW_SCREEN = 620  # px, as 1080 is at 200%: too low for all three rows
 _LONGEST_HEAD_START = 1500  # ms that the first trace may keep the features from loading
 _SCREEN_EVENTS = (QEvent.Type.DevicePixelRatioChange, QEvent.Type.Move, QEvent.Type.Show)
 
@@ -137,7 +138,10 @@ class MainWindow(QMainWindow):
     def _restore_geometry(self) -> None:
         stored = QByteArray.fromHex(self.shell.settings.get("layout.geometry", "").encode())
         if not self.restoreGeometry(stored):
-            self.resize(present(self.screen()).availableSize().boundedTo(QSize(1600, 960)))
+            room = present(self.screen()).availableSize()
+            self.resize(room.boundedTo(QSize(1600, 960)))
+            if self.shell.interactive and room.height() < _LOW_SCREEN:
+                self.shell.workspace.set_pane_wanted("tabs", False)
 
     def _save_settings(self) -> None:
         try:

@@ -24,7 +24,7 @@ SlotName = Literal["records", "spectra", "averaged", "summary", "controls"]
 PaneName = Literal["records", "spectra", "tabs", "side"]
 
 _COLUMN_WIDTHS = [250, 800, 310]
-_ROW_HEIGHTS = [270, 450, 230]
+_ROW_HEIGHTS = [290, 440, 220]
 
 
 class _Slot(QWidget):

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
-from PyQt6.QtCore import QLineF, QPointF, Qt
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
 from ecgviewer.gui.shell import Shell
@@ -229,7 +229,8 @@ class Calipers(TraceTool):
         for tip in (measured.first, measured.second):
             if frame.start <= tip.time <= frame.stop:
                 point = QPointF(frame.x(tip.time), lane.y(tip.value))
-                painter.drawLine(QLineF(point.x(), rect.top(), point.x(), rect.bottom()))
+                leg = QRectF(point.x() - 0.6, rect.top(), 1.2, rect.height())
+                painter.fillRect(leg, faded(colour, 0.6))  # the wave under it must show
                 painter.drawLine(point - QPointF(6, 0), point + QPointF(6, 0))
         half = painter.fontMetrics().horizontalAdvance(self.reading) / 2 + 8
         centre = min(max((left + right) / 2, rect.left() + half), rect.right() - half)

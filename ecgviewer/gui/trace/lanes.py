@@ -1,18 +1,28 @@
 """How many leads fit on the paper, and where each one's curve sits in its row."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ecgviewer.signals import Floats
 
-_ROOMY_LANE = 18.0  # mm at 10 mm/mV
-_TIGHT_LANE = 12.0  # mm, accepted where it brings every lead into view
+_ROOMY_LANE = 20.0  # mm at 10 mm/mV
+_TIGHT_LANE = 11.0  # mm, accepted where it brings a full set of leads into view
+_FULL_SET = 6
+_LABEL_ROOM = 8.0  # mm more for the analysed lead, which carries the beats' labels
 
 
 def lanes_that_fit(leads: int, height_mm: float, gain: float) -> int:
-    growth = max(gain / 10, 0.75)
-    if leads * _TIGHT_LANE * growth <= height_mm:
+    room = (height_mm - _LABEL_ROOM) / max(gain / 10, 0.75)
+    if leads * (_TIGHT_LANE if leads >= _FULL_SET else 0.75 * _ROOMY_LANE) <= room:
         return leads
-    return max(1, min(leads, int(height_mm / (_ROOMY_LANE * growth))))
+    return max(1, min(leads, int(room / _ROOMY_LANE)))
+
+
+def lane_heights(analysed: Sequence[bool], height: float, pixels_per_mm: float) -> list[float]:
+    """Share `height` px among the rows, given which of them is the analysed lead's."""
+    extra = min(_LABEL_ROOM * pixels_per_mm, height / 4) if any(analysed) else 0.0
+    return [(height - extra) / len(analysed) + extra * own for own in analysed]
 
 
 class Levels:

@@ -71,7 +71,7 @@ class Overview(Strip):
             low, high = np.nanpercentile(values, [0.5, 99.5])
             heights = (values - (low + high) / 2) / (high - low or 1.0)
             y = frame.rect.top() + _SIGNAL_HEIGHT * (0.5 - 0.85 * np.clip(heights, -0.56, 0.56))
-            colour = faded(frame.theme.muted, 0.7)
+            colour = faded(frame.theme.muted, min(0.7 * self.devicePixelRatioF(), 1))
             draw_line(painter, frame.x(self.curve.times), y, colour, thin=True)
         paint_overlays(painter, self._overlays, frame)
 

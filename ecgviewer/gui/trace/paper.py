@@ -117,12 +117,12 @@ def pulse_rect(frame: TraceFrame, lane: Lane, label_height: float) -> QRectF:
     return QRectF(left, foot - height, width, height)
 
 
-def paint_margins(painter: QPainter, frame: TraceFrame) -> None:
+def paint_margins(painter: QPainter, frame: TraceFrame, *, stacked: bool) -> None:
     """Give each lead its calibration pulse, its name and what must be known about it."""
     theme, metrics, margin = frame.theme, painter.fontMetrics(), frame.rect.left()
     line = metrics.height() + 2
     for lane in frame.lanes:
-        analysed = lane is frame.analysed and len(frame.lanes) > 1
+        analysed = lane is frame.analysed and stacked
         name = metrics.elidedText(lane.lead.name, Qt.TextElideMode.ElideRight, int(margin) - 4)
         place, anchor = QPointF(margin / 2, lane.rect.center().y() - line / 2), 0.5
         if lane.lead.calibrated:

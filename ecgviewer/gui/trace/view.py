@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import accumulate
 
 from PyQt6.QtCore import QEvent, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import (
@@ -22,7 +23,7 @@ from ecgviewer.gui.navigation import LEFT_GUTTER, RIGHT_GUTTER, Crosshair, turn_
 from ecgviewer.gui.state import Cursor, Value, ViewerState
 from ecgviewer.gui.trace import paper
 from ecgviewer.gui.trace.frame import Lane, TraceFrame
-from ecgviewer.gui.trace.lanes import Levels, lanes_that_fit
+from ecgviewer.gui.trace.lanes import Levels, lane_heights, lanes_that_fit
 from ecgviewer.gui.trace.pages import Pages
 from ecgviewer.gui.trace.strip import Strip, paint_overlays
 from ecgviewer.gui.trace.tools import Pointer, Toolbox, TraceTool
@@ -107,6 +108,8 @@ class TraceView(Strip):
             parts.append(f"{self._gain:.3g} mm/mV")
         if not self.state.at_paper_speed or self.amplitude_zoom.value != 1:
             parts.insert(0, "Free zoom")
+        if hidden := self.lead_bar.maximum():
+            parts.insert(0, f"{len(frame.lanes)} of {len(frame.lanes) + hidden} leads")
         return " · ".join(parts)
 
     def filter_label(self) -> str:
@@ -135,7 +138,7 @@ class TraceView(Strip):
         paper.paint_time_axis(painter, frame)
         paper.paint_absence(painter, frame, record.duration)
         # Labels go under the curves, so that they never hide a wave.
-        paper.paint_margins(painter, frame)
+        paper.paint_margins(painter, frame, stacked=len(self._stacked_leads()) > 1)
         paper.paint_caption(painter, frame, self.scale_label(), self.filter_label())
         painter.setClipRect(frame.rect)
         paint_overlays(painter, self._overlays[True], frame)
@@ -248,8 +251,9 @@ class TraceView(Strip):
         analysed, bar = names.index(self.state.lead.value), self.lead_bar
         bar.blockSignals(True)
         bar.setRange(0, len(names) - count)
+        first = bar.value() if count == bar.pageStep() else 0
         bar.setPageStep(count)
-        bar.setValue(min(max(bar.value(), analysed - count + 1), analysed))
+        bar.setValue(min(max(first, analysed - count + 1), analysed))
         bar.blockSignals(False)
         bar.setGeometry(round(rect.right()), 0, RIGHT_GUTTER, round(rect.height()))
         bar.setVisible(count < len(names))
@@ -274,9 +278,10 @@ class TraceView(Strip):
     def _make_frame(self) -> TraceFrame:
         state, rect, millimetre = self.state, self._plot_rect(), self.pixels_per_mm.value
         view, leads = state.view.value, self._leads_in_view()
-        height = rect.height() / max(len(leads), 1)
+        is_analysed = [lead.name == state.lead.value for lead in leads]
+        heights = lane_heights(is_analysed, rect.height(), millimetre)
 
-        def make_lane(lead: Lead, top: float) -> Lane:
+        def make_lane(lead: Lead, top: float, height: float) -> Lane:
             curve = self._pages.curve(lead.name)
             values = curve.values[curve.between(*view)]
             scale = self._gain * millimetre if lead.calibrated else None
@@ -285,11 +290,11 @@ class TraceView(Strip):
             row = QRectF(rect.left(), top, rect.width(), height)
             return Lane(lead, row, curve, level, sign * scale)
 
-        lanes = tuple(make_lane(lead, row * height) for row, lead in enumerate(leads))
+        lanes = tuple(map(make_lane, leads, accumulate(heights, initial=0.0), heights))
         analysed = next((lane for lane in lanes if lane.lead.name == state.lead.value), None)
         if analysed is None:
             lead = present(state.record.value).lead(state.lead.value)
-            analysed = make_lane(lead, -10 * rect.height())
+            analysed = make_lane(lead, -10 * rect.height(), rect.height())
         return TraceFrame(
             rect, *view, state.theme.value, lanes or (analysed,), analysed, millimetre
         )

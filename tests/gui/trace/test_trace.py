@@ -141,6 +141,7 @@ def test_leads_that_do_not_fit_scroll_and_the_analysed_one_starts_in_view(make_w
     show(window, record_of(dict.fromkeys(TWELVE, spikes(10)[0]), default_lead="V6"))
     trace = window.shell.trace
     assert trace.frame().lanes[-1] is trace.frame().analysed
+    assert trace.scale_label().startswith(f"{len(trace.frame().lanes)} of 12 leads")
     for _ in TWELVE:
         press(window, "Up")
     assert trace.frame().lanes[0].lead.name == "I"

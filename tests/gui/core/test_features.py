@@ -1,0 +1,35 @@
+"""What must hold when all the features share one window."""
+
+from collections import Counter
+
+from PyQt6.QtGui import QAction
+
+from ecgviewer.gui.features import FEATURES
+from ecgviewer.records.simulated import simulated_record
+from tests.gui.driving import show
+
+
+def test_all_features_fit_a_laptop_with_keys_of_their_own_and_menu_items(make_window):
+    window = make_window(*FEATURES)
+    show(window, simulated_record("af"))
+    assert set(window.features) == set(FEATURES)
+    assert window.banner.messages == []
+
+    smallest = window.minimumSizeHint()
+    assert smallest.width() <= 1366
+    assert smallest.height() <= 690  # what a title bar and a task bar leave of 768
+
+    in_menus = {action for _, action in window.shell.menus.actions()}
+    bound = [action for action in window.findChildren(QAction) if action.shortcuts()]
+    keys = Counter(key.toString() for action in bound for key in action.shortcuts())
+    assert [key for key, count in keys.items() if count > 1] == []
+    buttons = [action for action in window.shell.menus.toolbar.actions() if action.text()]
+    assert [action.text() for action in bound + buttons if action not in in_menus] == []
+
+
+def test_a_feature_that_cannot_load_leaves_the_others_working(make_window, monkeypatch, qtbot):
+    monkeypatch.setattr("ecgviewer.gui.features.FEATURES", ("absent", "about"))
+    with qtbot.captureExceptions() as faults:
+        window = make_window("absent", "about")
+    assert [kind for kind, *_ in faults] == [ModuleNotFoundError]
+    assert list(window.features) == ["about"]
