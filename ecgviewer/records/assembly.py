@@ -42,7 +42,7 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
         n_samples = max(round(c.n_samples * fs / (c.fs or fs)) for c in main)
         timestamps = None
     else:
-        n_samples = math.floor(float(times[-1]) * fs + 0.01) + 1
+        n_samples = math.floor(float(times[-1]) * fs + 0.25) + 1
         times, channels = mark_holes(times, channels, fs)
         stored = channels
         timestamps = Timestamps(times, lambda lead, a, b: stored[lead].read(a, b).copy())
@@ -186,7 +186,8 @@ def _settle_units(
     channels: list[Channel], given: str | None, loose: bool, notes: _Notes
 ) -> list[Channel]:
     settled = []
-    unstated, raw = [], []
+    unstated: list[str] = []
+    raw: list[str] = []
     for channel in channels:
         if not channel.is_ecg:
             settled.append(channel)

@@ -33,9 +33,17 @@ def is_unit(text: str) -> bool:
 def split_heading(heading: str) -> tuple[str, str]:
     """Split "ECG (µV)", "ecg_uv" or "time / s" into a name and a unit, which may be empty."""
     text = " ".join(heading.replace("\ufeff", "").split()).strip("'\" ")
-    for match in re.finditer(r"[(\[{（]\s*(?:in )?([^()\[\]]*?)\s*[)\]}）]", text):
-        if is_unit(match[1]) or match[1].casefold() in ("mmhg", "bpm", "%", "g", "mg", "°c", "ohm"):
-            return " ".join(text.replace(match[0], " ").split()).strip("_"), match[1]
+    for bracket in re.finditer(r"[(\[{（]\s*(?:in )?([^()\[\]]*?)\s*[)\]}）]", text):
+        if is_unit(bracket[1]) or bracket[1].casefold() in (
+            "mmhg",
+            "bpm",
+            "%",
+            "g",
+            "mg",
+            "°c",
+            "ohm",
+        ):
+            return " ".join(text.replace(bracket[0], " ").split()).strip("_"), bracket[1]
     # A lone V is also the name of a chest lead.
     if is_unit(text) and text.casefold() not in ("v", "count", "h"):
         return "", text

@@ -41,7 +41,7 @@ def fill_contents(
     contents.loose = True
     columns = [replace(c, values=_finite(c.values)) for c in columns]
     columns = [c for c in columns if not np.isnan(c.values).all()]
-    clocks = [c for i, c in enumerate(columns) if _is_clock(c, first=i == 0 and len(columns) > 1)]
+    clocks = [c for i, c in enumerate(columns) if _is_clock(c, i, len(columns))]
     counters = [c for c in columns if c not in clocks and len(columns) > 1 and _is_counter(c)]
     signals = [c for c in columns if c not in clocks and c not in counters]
     if not signals:
@@ -81,13 +81,14 @@ def _steps(column: Column) -> Floats:
     return np.diff(column.values[np.isfinite(column.values)])
 
 
-def _is_clock(column: Column, *, first: bool) -> bool:
+def _is_clock(column: Column, position: int, n_columns: int) -> bool:
     steps = _steps(column)
     if column.clock or (is_time(column.name, column.unit) and not named_as_ecg(column.name)):
         return True
     # A first column that never falls is a time, in whichever language it is headed.
     rising = len(steps) >= 8 and bool((steps >= 0).all() and (steps > 0).mean() > 0.9)
-    if not (first and rising) or named_as_ecg(column.name) or millivolts_per(column.unit):
+    placed = n_columns > 1 and (position == 0 or (not column.name and len(steps) >= 100))
+    if not (placed and rising) or named_as_ecg(column.name) or millivolts_per(column.unit):
         return False
     counted = bool(column.name) and is_counter_name(column.name)
     return bool(seconds_per(column.unit)) or not (counted or np.median(steps) == 1)
@@ -106,11 +107,13 @@ def _is_counter(column: Column) -> bool:
 def _sample_rows(keys: list[Column], signals: list[Column], warnings: list[str]) -> np.ndarray:
     """Return the rows that are samples, in the order of time, without blank rows and totals."""
     valued = np.logical_or.reduce([np.isfinite(c.values) for c in signals])
-    keyed = np.logical_or.reduce([np.isfinite(c.values) for c in keys]) if keys else valued
     if not keys:
-        known = np.flatnonzero(valued)
-        return np.arange(known[-1] + 1)
+        return np.arange(len(valued))
+    keyed = np.logical_or.reduce([np.isfinite(c.values) for c in keys])
     rows = np.flatnonzero(keyed | valued)
+    # BIOPAC writes the number of samples below each heading.
+    if not keyed[rows[0]] and signals[0].values[rows[0]] == len(rows) - 1:
+        rows = rows[1:]
     last = np.flatnonzero(keyed)[-1]
     if keyed[rows].mean() > 0.9 and rows[-1] > last:
         warnings.append("The last rows have no time or number, and are left out.")

@@ -53,6 +53,8 @@ def _records_among(folder: Path, names: list[str]) -> list[Path]:
         if stem in headers and suffix not in (".edf", ".bdf", ".csv", ".xml"):
             if suffix in (".dat", ".mat"):
                 with_signals.add(stem)
+            elif suffix == ".ecg" and _has_mark(folder / name):
+                records.add(name)
         elif not _SIDE_FILE.fullmatch(stem) and (suffix in BY_SUFFIX or _has_mark(folder / name)):
             records.add(name)
     # Only a header with no signal file of its own name can be the master of segments.

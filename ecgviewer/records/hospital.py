@@ -2,10 +2,11 @@
 
 import logging
 import re
+import struct
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,8 @@ _ONE_AT_A_TIME = threading.Lock()
 def read(path: Path) -> Contents:
     check_whole_size(path.stat().st_size)
     title, parser = _parser_for(path)
+    if title == "SCP-ECG":
+        _check_scp_lengths(path.read_bytes())
     with _collected_warnings() as notes:
         parsed = _parse(title, parser, path)
     if not parsed.leads and parsed.median_beats:
@@ -64,6 +67,21 @@ def _parser_for(path: Path) -> tuple[str, Any]:
         if parser.can_parse(path, head):
             return title, parser()
     raise EcgError("it is not an ECG in DICOM, SCP-ECG, HL7 aECG, GE MUSE or Philips Sierra form.")
+
+
+def _check_scp_lengths(raw: bytes) -> None:
+    """ecgdatakit allocates the samples that section 3 claims, before it sees what is there."""
+    with suppress(struct.error):
+        (size,) = struct.unpack_from("<I", raw, 10)
+        for at in range(22, 6 + min(size, 2**12), 10):
+            section, length, start = struct.unpack_from("<HII", raw, at)
+            if section != 3 or not length or not start:
+                continue
+            (n_leads,) = struct.unpack_from("B", raw, start + 15)
+            ranges = (struct.unpack_from("<II", raw, start + 17 + 9 * n) for n in range(n_leads))
+            # A coded sample takes a bit at least, and decimation keeps one sample in a few.
+            if sum(max(bounds) for bounds in ranges) > 256 * len(raw):
+                raise EcgError("it claims far more samples than a file of its size can hold.")
 
 
 def _parse(title: str, parser: Any, path: Path) -> Any:

@@ -43,6 +43,8 @@ def key_and_value(line: str) -> tuple[str, str]:
 def is_field(line: str) -> bool:
     """Whether `line` is a "key, value" line, which must not be taken for the column headings."""
     key, value = key_and_value(line)
+    if re.match(r"\w+=\t", line) or (key.casefold() == "lead" and value.startswith("Lead")):
+        return True
     is_unit_line = bool(millivolts_per(value)) and not (millivolts_per(key) or seconds_per(key))
     if is_unit_line and not re.search(r"(?i)time|zeit|sample|index|^t$|[(\[]|^I+$", key):
         return True
@@ -71,6 +73,9 @@ def read_preamble(lines: list[str], headings: list[str]) -> Preamble:
             found.headings = re.split(
                 r"\s*[\t,;]\s*" if re.search(r"[\t,;]", value) else " ", value
             )
+        elif key == "UnitName":
+            pairs = zip(found.headings, value.split("\t"), strict=False)
+            found.headings = [f"{name} ({unit})" for name, unit in pairs] or found.headings
         elif len(found.rest) < 100:
             label = key if value and key not in found.rest else f"Line {position + 1}"
             found.rest[label] = value if label == key else lines[position].strip("#,;\t ")

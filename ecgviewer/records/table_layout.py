@@ -66,6 +66,11 @@ def find_layout(text: str, separator: str | None) -> Layout:
     width = max((w for w, count in widths.items() if count >= len(rows) / 10), default=0)
     if not width:
         raise EcgError("it holds no table of numbers, and is in no known ECG format.")
+    longest = max(widths)
+    if any(
+        len(split(line, separator)) >= longest for line in head[:50] if not re.search(r"\d", line)
+    ):
+        width = width if separator == SPACES else longest
     check_channel_count(width)
     kinds = [_kind(column) for column in list(zip_longest(*rows, fillvalue=""))[:width]]
     first = _first_row([split(line, separator) for line in head], head, kinds, notes)

@@ -10,13 +10,14 @@ import numpy as np
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records import cells
-from ecgviewer.records.column_names import is_time, is_unit, split_heading
+from ecgviewer.records.column_names import split_heading
 from ecgviewer.records.columns import Column, fill_contents
 from ecgviewer.records.contents import Contents, listing
 from ecgviewer.records.decoding import decode
-from ecgviewer.records.leads import is_generic, named_as_ecg
+from ecgviewer.records.headings import take_headings
+from ecgviewer.records.leads import named_as_ecg
 from ecgviewer.records.limits import read_whole
-from ecgviewer.records.preamble import WATCHES, is_field, read_preamble
+from ecgviewer.records.preamble import WATCHES, read_preamble
 from ecgviewer.records.table_layout import (
     NO_SEPARATOR,
     SPACES,
@@ -38,11 +39,11 @@ def read(path: Path) -> Contents:
 def parse_table(text: str, title: str, separator: str | None = None) -> Contents:
     if "\r" in text:
         text = re.sub(r"\r+\n?", "\n", text)
-    text = _upright(_with_one_line_a_row(text.rstrip("\0\x1a \n")))
+    text = _upright(_with_one_line_a_row(text.rstrip("\0\x1a \n\t,;")))
     layout = find_layout(text, separator)
     *above, body = text.split("\n", layout.first_line)
     above = [line for line in above if line.strip(' \t,;|"-=_')]
-    headings = _take_headings(above, layout)
+    headings = take_headings(above, layout)
     preamble = read_preamble(above, headings)
     if preamble.headings and (not headings or preamble.format == "OpenSignals"):
         extra = preamble.format != "OpenSignals" and len(layout.kinds) == len(preamble.headings) + 1
@@ -73,7 +74,10 @@ def parse_table(text: str, title: str, separator: str | None = None) -> Contents
         contents.why_no_rate = f"its header names several rates ({rates} Hz)"
     elif re.search(r"(?i)ecg.data|polar", " ".join(above)):
         contents.suggested_fs = 130.0
-    return fill_contents(contents, columns, stated, unit=preamble.unit, lead=preamble.lead)
+    fill_contents(contents, columns, stated, unit=preamble.unit, lead=preamble.lead)
+    if contents.channels[0].n_samples == len(values[0]) and re.search(r"\n[,;\t]+\n", body):
+        contents.warnings.append("Rows of empty cells are read as gaps, and not as blank rows.")
+    return contents
 
 
 def _with_one_line_a_row(text: str) -> str:
@@ -96,71 +100,6 @@ def _upright(text: str) -> str:
     rows = [split(line, separator) for line in long]
     turned = ["\t".join(row) for row in zip_longest(*rows, fillvalue="")]
     return "\n".join([line for line in lines if line not in long] + turned)
-
-
-def _take_headings(above: list[str], layout: Layout) -> list[str]:
-    """Remove the row of column names, and a row of units below it, from the end of `above`."""
-    width = len(layout.kinds)
-
-    def row(line: str) -> list[str] | None:
-        line = re.sub(r"^\s*(?:[#%]|//) *(?=[^\t,; ])", "", line) if is_comment(line) else line
-        if layout.separator != SPACES:
-            names = split(line, layout.separator)
-        else:
-            spaced = re.split(r"\s{2,}", line.strip())
-            words = re.findall(r"""(?:"[^"]*"|'[^']*'|\S+)(?: [(\[]\S*)?""", line)
-            names = (
-                spaced
-                if len(spaced) == width
-                else line.split()
-                if line.lstrip()[:1] in "(["
-                else words
-            )
-        names = [name.strip(" '\"") for name in names]
-        while len(names) > width and not names[-1]:
-            names.pop()
-        # The last columns may have a heading and no values.
-        if len(names) > width and layout.separator != SPACES and _known(names[:width]):
-            del names[width:]
-        return names if width - 1 <= len(names) <= width and names else None
-
-    if not above or (names := row(above[-1])) is None:
-        return []
-    units = [name.strip("()[] ") for name in names]
-    is_unit_row = all(
-        not u or is_unit(u) or ":" in u or u in ("-", "mmHg", "NU", "bpm") for u in units
-    )
-    upper = row(above[-2]) if is_unit_row and len(above) > 1 else None
-    if upper and len(upper) == len(units) and _are_names(upper, above[-2], layout):
-        del above[-2:]
-        return [
-            f"{name} ({unit})" if unit.strip("-") else name
-            for name, unit in zip(upper, units, strict=True)
-        ]
-    if not _are_names(names, above[-1], layout):
-        return []
-    del above[-1]
-    # R leaves its column of row numbers without a heading.
-    return [""] * (width - len(names)) + names if layout.numbered else names
-
-
-def _known(names: list[str]) -> bool:
-    parts = map(split_heading, names)
-    return any(
-        unit or is_time(name, unit) or named_as_ecg(name) is not None for name, unit in parts
-    )
-
-
-def _are_names(names: list[str], line: str, layout: Layout) -> bool:
-    """A title may hold a person's name, so it must never become the name of a lead."""
-    if is_field(line):
-        return False
-    if sum(map(bool, names)) > 1:
-        return _known(names) or not (is_comment(line) or layout.separator == SPACES)
-    name, unit = split_heading("".join(names))
-    if len(name.split()) > 2 or ":" in name:
-        return False
-    return bool(unit) or is_generic(name) or named_as_ecg(name) is not None
 
 
 def _blocks(body: str) -> Iterator[list[str]]:
@@ -195,14 +134,17 @@ def _read_body(body: str, layout: Layout, warnings: list[str]) -> list[Floats]:
     unreadable: list[int] = []
     blank: list[int] = []
     first = layout.first_line + 1
+    padding = " " if layout.separator == "\t" else None
     for lines in _blocks(body):
         block = _clean_block(lines, layout)
         numbers: Sequence[int] = range(first, first + len(lines))
         if block is None:
             numbers = [
-                first + i for i, line in enumerate(lines) if line.strip() and not is_comment(line)
+                first + i
+                for i, line in enumerate(lines)
+                if line.strip(padding) and not is_comment(line)
             ]
-            blank += [first + i for i, line in enumerate(lines) if not line.strip()]
+            blank += [first + i for i, line in enumerate(lines) if not line.strip(padding)]
             block, bad = _any_block([lines[n - first] for n in numbers], layout)
             unreadable += [numbers[i] for i in bad]
         parts.append(block)

@@ -52,7 +52,8 @@ def timing_of(stamps: Floats, unit: float | None) -> Timing:
         unit, doubt = _likely_unit(stamps[rows])
     noise = 2 * float(np.spacing(np.abs(stamps[rows]).max())) * unit
     times = (stamps - stamps[rows[0]]) * unit
-    tick = _resolution(times[rows], noise)
+    # With a fixed number of digits, the last stamps are the coarsest.
+    tick = _resolution(times[rows[-200:]] - times[rows[-1]], noise)
 
     note = ""
     fresh = rows[np.diff(times[rows], prepend=-1) > 0]

@@ -8,7 +8,6 @@ import numpy as np
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.contents import Contents, plain
-from ecgviewer.records.limits import read_whole
 from ecgviewer.records.record import Span
 
 ANNOTATORS = ("atr", "ecg", "ari", "qrsc", "qrs")
@@ -23,6 +22,7 @@ _BEATS = dict(enumerate("NLRaVFJASEj/Q", 1)) | {
     41: "r",
 }
 _NOISE, _NOTE, _RHYTHM, _FLUTTER_ON, _FLUTTER_OFF = 14, 22, 28, 32, 33
+_MAX_BYTES = 2**25  # 62 days of beats take about half of this
 _SKIP, _AUX = 59, 63
 
 
@@ -61,9 +61,13 @@ def add_annotations(contents: Contents, header: Path, frame_rate: float, duratio
         if not path.is_file():
             continue
         try:
-            entries = list(_entries(read_whole(path)))
+            with path.open("rb") as file:
+                # ISHNE Holter files end in .ecg too.
+                if file.peek(8).startswith(b"ISHNE"):
+                    continue
+                entries = list(_entries(file.read(min(path.stat().st_size, _MAX_BYTES))))
         except (EcgError, OSError):
-            contents.warnings.append(f"{path.name} is not used: it is cut off or unreadable.")
+            contents.warnings.append(f"{path.name} is not used: it is damaged or too large.")
             continue
         _interpret(contents, entries, frame_rate, duration)
         used.append(path.name)

@@ -54,7 +54,7 @@ def _unpack(raw: bytes, code: int) -> Integers:
     if code == 24:
         return int24(np.frombuffer(raw, np.uint8))
     if code == 212:
-        a, b, c = np.frombuffer(raw, np.uint8).reshape(-1, 3).astype(np.int16).T
+        a, b, c = np.frombuffer(raw, np.uint8).reshape(-1, 3).astype(np.int32).T
         parts = [a | (b & 15) << 8, c | (b >> 4) << 8]
     elif code == 310:
         a, b = np.frombuffer(raw, "<u2").reshape(-1, 2).astype(np.int32).T

@@ -15,7 +15,7 @@ from ecgviewer.records import (
 from ecgviewer.records.answers import Answers
 from ecgviewer.records.leads import named_as_ecg, preference
 from ecgviewer.records.remembered import read_remembered, recall, remember
-from tests.records.writers import wave, write_kardia, write_table, write_wfdb
+from tests.records.writers import wave, write_ishne, write_kardia, write_table, write_wfdb
 
 
 def test_one_path_a_record_in_natural_order(tmp_path):
@@ -32,6 +32,13 @@ def test_one_path_a_record_in_natural_order(tmp_path):
     assert probe_duration(tmp_path / "photo.png") is None
     with pytest.raises(EcgError, match="Cannot list"):
         find_records(tmp_path / "gone")
+
+
+def test_a_holter_beside_a_header_is_a_record_and_no_annotation_file(tmp_path):
+    header = write_wfdb(tmp_path, wave())
+    holter = write_ishne(tmp_path / "rec.ecg", wave(), codes=(6,))
+    assert find_records(tmp_path) == [holter, header]
+    assert read_record(header).warnings == ()
 
 
 def test_reference_labels(tmp_path):

@@ -1,6 +1,7 @@
 """Files as users bring them, against their known right readings."""
 
 import shutil
+import struct
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from ecgviewer import EcgError
 from ecgviewer.beats import detect_r_peaks
 from ecgviewer.records import NeedsAnswer, read_record
+from tests.records.writers import write_kardia
 
 # File: rate in Hz, length in s, default lead, span of that lead in mV.
 READINGS = {
@@ -115,14 +117,21 @@ def test_muse_derives_the_limb_leads_that_it_does_not_store(data):
 
 
 def test_derived_leads_equal_those_that_a_device_stored(data, tmp_path):
-    from tests.records.writers import write_kardia
-
     six = read_record(data / "formats/kardia-atc/6_lead.atc")
     two = read_record(
         write_kardia(tmp_path / "a.atc", [np.round(six.signal(n) * 2000) for n in ("I", "II")])
     )
     for name in ("III", "aVR", "aVL", "aVF"):
         np.testing.assert_allclose(two.signal(name), six.signal(name), atol=0.001)
+
+
+def test_scp_that_claims_too_many_samples_is_refused(data, tmp_path):
+    raw = (data / "formats/scp-ecg/example.scp").read_bytes()
+    (tmp_path / "a.scp").write_bytes(
+        raw.replace(struct.pack("<II", 1, 5000), struct.pack("<II", 1, 2**28))
+    )
+    with pytest.raises(EcgError, match="claims far more"):
+        read_record(tmp_path / "a.scp")
 
 
 def test_dicom_keeps_a_fractional_rate_and_the_name_to_itself(data, tmp_path, caplog):

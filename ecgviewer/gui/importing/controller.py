@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDialog
@@ -18,6 +19,7 @@ from ecgviewer.gui.shell import Shell
 from ecgviewer.records import NeedsAnswer, Record
 from ecgviewer.records.answers import Answers
 from ecgviewer.records.reading import build_record
+from ecgviewer.records.record import Question
 from ecgviewer.records.remembered import read_remembered, remember
 
 
@@ -31,7 +33,7 @@ class Importing:
         self._previews = shell.worker("preview", per_record=False)
         self._downloads = shell.worker("physionet", per_record=False)
         self._for_folders: dict[Path, Answers] = {}
-        self._request: OpenRequest | None = None
+        self._requests: WeakKeyDictionary[Record, OpenRequest] = WeakKeyDictionary()
         self._answered: Record | None = None
         shell.opener.read = self._read
         shell.opener.ask = self._ask
@@ -61,23 +63,22 @@ class Importing:
 
     def change_answers(self) -> None:
         if (record := self._shell.state.record.value) and record.path:
-            same = self._request is not None and self._request.path == record.path
-            self._offer(self._request if self._request and same else OpenRequest(record.path))
+            self._offer(self._requests.get(record, OpenRequest(record.path)))
 
     def _read(self, request: OpenRequest) -> Record:
-        """Runs on a thread. Answers for a folder fill in only what a file leaves open."""
-        self._request = request
-        given = Answers(request.fs, request.unit, request.lead)
-        shared = self._for_folders.get(request.path.parent, Answers())
-        while True:
-            try:
-                record = read_remembered(request.path, given.fs, unit=given.unit, lead=given.lead)
-            except NeedsAnswer as error:
-                if given == (given := given.filled(shared, error.questions)):
-                    raise
-            else:
-                if given == (given := given.filled(shared, record.questions)):
-                    return _for_the_window(record)
+        """Runs on any thread. Answers for a folder fill in only what a file leaves open."""
+        shared = self._for_folders.get(request.path.parent)
+        try:
+            record = read_remembered(request.path, request.fs, unit=request.unit, lead=request.lead)
+        except NeedsAnswer as error:
+            if fuller := _completed(request, shared, error.questions):
+                return self._read(fuller)
+            raise
+        if fuller := _completed(request, shared, record.questions):
+            return self._read(fuller)
+        record = _for_the_window(record)
+        self._requests[record] = request
+        return record
 
     def _ask(self, request: OpenRequest, error: NeedsAnswer) -> None:
         if self._shell.interactive:
@@ -118,9 +119,10 @@ class Importing:
             return record, ""
 
         def done(outcome: tuple[Record, str]) -> None:
-            self._request = OpenRequest(draft.path, answers.fs, answers.unit, answers.lead)
-            self._answered, problem = outcome
-            self._shell.open_record(outcome[0])
+            record, problem = outcome
+            self._requests[record] = OpenRequest(draft.path, answers.fs, answers.unit, answers.lead)
+            self._answered = record
+            self._shell.open_record(record)
             if problem:
                 self._shell.warn(problem)
 
@@ -147,6 +149,15 @@ class Importing:
     def _close_dialog(self) -> None:
         if self.dialog:
             self.dialog.reject()
+
+
+def _completed(
+    request: OpenRequest, shared: Answers | None, questions: tuple[Question, ...]
+) -> OpenRequest | None:
+    """Return `request` with the `shared` answers to `questions`, or None if they add nothing."""
+    given = Answers(request.fs, request.unit, request.lead)
+    full = given.filled(shared or Answers(), questions)
+    return None if full == given else OpenRequest(request.path, full.fs, full.unit, full.lead)
 
 
 def _for_the_window(record: Record) -> Record:

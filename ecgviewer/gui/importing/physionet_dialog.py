@@ -68,7 +68,8 @@ class PhysioNetDialog(QDialog):
             def report(fraction: float) -> None:
                 nonlocal shown
                 task(fraction)
-                if shown != (shown := round(100 * fraction)):
+                if round(100 * fraction) > shown:
+                    shown = round(100 * fraction)
                     task.post(self.progress.setValue, shown)
 
             return fetch_record(name, report)
