@@ -7,9 +7,10 @@ import math
 
 import numpy as np
 
-from ecgviewer.signals import Floats, bridge_gaps
+from ecgviewer.signals import Floats, Indices, bridge_gaps
 
 WORK_RATE = 200
+_BLOCK = 8192  # output samples at a time, to work within the cache
 
 
 def _low_pass_taps() -> Floats:
@@ -32,16 +33,24 @@ def condition(y: Floats, fs: float, origin: float = 0.0) -> Floats:
     y = bridge_gaps(y)
     step = fs / WORK_RATE
     size = int((len(y) - 1 - origin) / step) + 1
-    # Means over each output sample's own stretch, read off the running sum, suit any rate.
-    edges = np.clip(origin + 0.5 + (np.arange(size + 1) - 0.5) * step, 0, len(y))
-    total = np.empty(len(y) + 2)
-    total[0] = total[-1] = 0
-    np.subtract(y, y[0], out=total[1:-1])
-    np.cumsum(total, out=total)
+    means = np.empty(size)
+    for first in range(0, size, _BLOCK):
+        cells = np.arange(first - 0.5, min(first + _BLOCK, size))
+        means[first : first + _BLOCK] = _means_between(y, origin + 0.5 + cells * step)
+    return np.convolve(np.pad(means, len(_LOW_PASS) // 2, mode="edge"), _LOW_PASS, "valid")
+
+
+def _means_between(y: Floats, edges: Floats) -> Floats:
+    """Mean of `y - y[0]` between fractional positions. The running sum suits any rate."""
+    edges = np.clip(edges, 0, len(y))
+    first = int(edges[0])
+    piece = y[first : int(edges[-1]) + 1]
+    total = np.zeros(len(piece) + 2)
+    np.cumsum(piece - y[0], out=total[1:-1])
+    edges -= first
     whole = edges.astype(np.intp)
     below = total[whole]
-    means = np.diff(below + (edges - whole) * (total[whole + 1] - below)) / np.diff(edges)
-    return np.convolve(np.pad(means, len(_LOW_PASS) // 2, mode="edge"), _LOW_PASS, "valid")
+    return np.diff(below + (edges - whole) * (total[1:][whole] - below)) / np.diff(edges)
 
 
 def without_baseline(x: Floats, width: int) -> Floats:
@@ -52,6 +61,6 @@ def without_baseline(x: Floats, width: int) -> Floats:
     return np.asarray(x - uniform_filter1d(once, width, mode="nearest"))
 
 
-def windows_at(x: Floats, centres: np.ndarray, reach: int, step: int = 1) -> Floats:
+def windows_at(x: Floats, centres: Indices, reach: int, step: int = 1) -> Floats:
     """Return a row of `x` from `-reach` to `reach` around each centre; the ends are held."""
     return np.take(x, centres[:, None] + np.arange(-reach, reach + 1, step), mode="clip")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecgviewer.beats import pan_tompkins
+from ecgviewer.beats import network, pan_tompkins
 from ecgviewer.beats.conditioning import condition
 from ecgviewer.beats.placement import place_on_peaks
 from ecgviewer.beats.series import NO_BEATS, NO_GAPS
@@ -32,7 +32,7 @@ class Detector:
 
 DEFAULT_DETECTOR = "default"
 DETECTORS = {
-    DEFAULT_DETECTOR: Detector("Default", pan_tompkins.find_complexes),
+    DEFAULT_DETECTOR: Detector("Default", network.find_complexes),
     "pan-tompkins": Detector("Pan–Tompkins", pan_tompkins.find_complexes),
 }
 

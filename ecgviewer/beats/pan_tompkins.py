@@ -4,6 +4,7 @@ Departures: the band-pass has no delay, the thresholds act on the integrated sig
 are learnt from the first 8 s, and the second pass blanks the filtered signal, since zeros in
 the raw one would make steps. It is repeated up to three times, and its answer is taken only
 if those beats resemble each other; otherwise a strip with two beats would be filled with noise.
+In a long signal it is also applied to every stretch of 10 s or more that has no beat.
 """
 
 import numpy as np
@@ -19,6 +20,7 @@ _LEARNING = 8 * WORK_RATE
 _FEWEST_PER_SECOND = 1 / 3  # δ of Algorithm 1: 20 beats a minute
 _BLANKED = round(0.3 * WORK_RATE)  # α of Algorithm 1
 _EXTRA_PASSES = 3
+_SILENCE = 10 * WORK_RATE
 _LEAST_LIKENESS = 0.9
 
 
@@ -30,18 +32,41 @@ def find_complexes(x: Floats) -> Indices:
         return NO_BEATS
     band = sosfiltfilt(butter(2, (5, 15), "bandpass", fs=WORK_RATE, output="sos"), x)
     slope = np.convolve(band, [1, 2, 0, -2, -1], "same")
-    first = found = _one_pass(slope)
-    fewest = _FEWEST_PER_SECOND * len(x) / WORK_RATE
-    if len(first) > fewest:
-        return first
-    floor = 1e-3 * np.abs(slope).max()  # below this is only the filter's ringing
+    # Below this is only the filter's ringing.
+    slope[np.abs(slope) < 1e-4 * np.abs(slope).max()] = 0
+    beats = _one_pass(slope)
+    if _too_few(beats, len(x)) and len(again := _second_pass(band, slope, beats)):
+        beats = again
+    # A burst can leave the thresholds too high for the rest of a long signal.
+    parts, silent = [beats], _silences(beats, 0, len(x))
+    while silent:
+        first, end = silent.pop()
+        if len(again := first + _second_pass(band[first:end], slope[first:end], NO_BEATS)):
+            parts.append(again)
+            silent += _silences(again, first, end)
+    return np.sort(np.concatenate(parts))
+
+
+def _too_few(beats: Indices, size: int) -> bool:
+    return len(beats) <= _FEWEST_PER_SECOND * size / WORK_RATE
+
+
+def _silences(beats: Indices, first: int, end: int) -> list[tuple[int, int]]:
+    starts, stops = np.r_[first, beats + 2 * _BLANKED], np.r_[beats - _BLANKED, end]
+    long = stops - starts > _SILENCE
+    return list(zip(starts[long].tolist(), stops[long].tolist(), strict=True))
+
+
+def _second_pass(band: Floats, slope: Floats, found: Indices) -> Indices:
+    """Blank what was found and search again. Return no beats unless the result is credible."""
+    slope = slope.copy()
     for _ in range(_EXTRA_PASSES):
         for position in found:
             slope[max(0, position - _BLANKED) : position + _BLANKED + 1] = 0
-        found = _one_pass(np.where(np.abs(slope) > floor, slope, 0))
-        if len(found) > fewest and _likeness(band, found) > _LEAST_LIKENESS:
+        found = _one_pass(slope)
+        if not _too_few(found, len(slope)) and _likeness(band, found) > _LEAST_LIKENESS:
             return found
-    return first
+    return NO_BEATS
 
 
 def _likeness(band: Floats, positions: Indices) -> float:
@@ -65,7 +90,9 @@ def _one_pass(slope: Floats) -> Indices:
         return NO_BEATS
     steepest = np.abs(windows_at(slope, candidates, _INTEGRATION // 2)).max(axis=1)
     start = energy[candidates[0] :][:_LEARNING]
-    tracker = _Thresholds(float(start.max()) / 3, float(start.mean()) / 2)
+    # A signal that starts with a lead off must not learn its noise as beats.
+    tallest = max(start.max(), 0.02 * energy[candidates[0] :][: 8 * _LEARNING].max())
+    tracker = _Thresholds(float(tallest) / 3, float(start.mean()) / 2)
     for candidate in zip(
         candidates.tolist(), energy[candidates].tolist(), steepest.tolist(), strict=True
     ):

@@ -35,4 +35,4 @@ def template_correlation(y: ArrayLike, fs: float, peaks: ArrayLike) -> float:
     # Each beat weighs the same, so that one large artefact cannot become the template.
     rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), np.finfo(float).tiny)
     # The mean correlation of unit vectors with their mean is the length of that mean.
-    return float(min(1.0, np.linalg.norm(rows.mean(axis=0))))
+    return min(1.0, float(np.linalg.norm(rows.mean(axis=0))))

@@ -1,0 +1,1 @@
+"""Trains the default beat detector: `python -m ecgviewer.training.detector --help`."""

@@ -1,0 +1,68 @@
+"""Collects the training data, trains the detector and writes its weights."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from ecgviewer.beats.conditioning import WORK_RATE, condition, without_baseline
+from ecgviewer.errors import EcgError
+from ecgviewer.records import find_records, read_record
+from ecgviewer.storage import atomic_path
+from ecgviewer.training.dataset import REPORT_FOLD, list_entries
+from ecgviewer.training.detector import sources
+from ecgviewer.training.detector.examples import Examples
+from ecgviewer.training.detector.fit import fit
+
+_SHARES = (0.45, 0.27, 0.28)  # annotated records, hand-held strips, simulated patients
+_MOST_STRIPS = {"N": 1800, "A": 600}
+
+
+def collect(arguments: argparse.Namespace) -> Examples:
+    rng = np.random.default_rng(arguments.seed)
+    annotated = [
+        sources.annotated(read_record(path))
+        for path in find_records(arguments.annotated)
+        if path.stem not in arguments.hold_out
+    ]
+    if not annotated:
+        raise EcgError(f"{arguments.annotated} has no record to train on.")
+    entries = [entry for entry in list_entries(arguments.strips) if entry.fold != REPORT_FOLD]
+    strips = [
+        source
+        for label, most in _MOST_STRIPS.items()
+        for entry in [entry for entry in entries if entry.label == label][:most]
+        if (source := sources.model_labelled(*entry.read(), regular=label == "N"))
+        and source.leads.shape[1] > 18 * WORK_RATE
+    ]
+    simulated = [sources.simulated(rng) for _ in range(2500)]
+    noises = [sources.noise(rng, 60 * WORK_RATE) for _ in range(1000)]
+    recorded = read_record(arguments.noise)
+    for lead in recorded.lead_names:
+        track = condition(recorded.signal(lead), recorded.fs)
+        noises += [(track - track.mean()) / without_baseline(track, 121).std()] * 80
+    artefacts = [cut for source in strips if (cut := sources.artefact(source)) is not None]
+    return Examples((annotated, strips, simulated), _SHARES, noises, artefacts, rng)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m ecgviewer.training.detector")
+    parser.add_argument("annotated", type=Path, help="folder of records with reference beats")
+    parser.add_argument("strips", type=Path, help="labelled folder of strips; fold 0 is left out")
+    parser.add_argument("noise", type=Path, help="a record of noise without an ECG")
+    parser.add_argument("-o", "--output", type=Path, required=True, help="the .npz to write")
+    parser.add_argument("--hold-out", nargs="*", default=[], metavar="RECORD")
+    parser.add_argument("--steps", type=int, default=9000)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    try:
+        network = fit(collect(arguments), arguments.steps, arguments.seed)
+        with atomic_path(arguments.output) as scratch:
+            np.savez(scratch, allow_pickle=False, **network.arrays())
+    except EcgError as error:
+        sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    main()
