@@ -21,6 +21,7 @@ LONGEST_MARGIN = 120.0
 _ECG_RATE = 100.0  # Hz; the limits stretch for slower signals, which have fewer samples in them
 _QRS_STEP = 1 / 60  # s; columns this close cannot miss a QRS complex
 _LEVEL_PROBES = 8
+_MOST_CELLS = 2**23
 
 
 def _stretch(fs: float) -> float:
@@ -162,6 +163,8 @@ def compute_view(request: ViewRequest, progress: Progress | None = None) -> View
         raise EcgError("There are no samples here.")
     if np.fmin.reduce(y[shown]) == np.fmax.reduce(y[shown]):
         raise EcgError("The signal is flat here.")
+    if (columns.stop - columns.start) * request.settings["m"] > _MOST_CELLS:
+        raise EcgError("Zoom in or lower M to see it.")
     result = spectrogram(
         y - request.level,
         request.channel.record.fs,

@@ -94,7 +94,7 @@ class Area(QWidget):
         state.watch(
             self._arrange, options.layout, options.focus, options.pinned, options.comparison
         )
-        state.watch(self._write_notes, engine.wanted, options.tuning)
+        state.watch(self._write_notes, engine.wanted, engine.outcomes, options.tuning)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
@@ -158,8 +158,11 @@ class Area(QWidget):
             notes.append(
                 "Dashed lines are the true frequencies. This example has its own settings."
             )
-        if short := dict.fromkeys(METHODS[r.method].title for r in requests if r.short_of_margin):
-            notes.append(f"{' and '.join(short)} may shift between pages: the memory is very long.")
+        shown = (frame.view.request for m in METHODS if (frame := self._engine.frame(Key(m))))
+        if short := [METHODS[request.method].title for request in shown if request.short_of_margin]:
+            notes.append(
+                f"{' and '.join(short)} may shift a little between pages with these settings."
+            )
         if (text := " ".join(notes)) != self.note.text():
             self.note.setText(text)
         self.note.setVisible(bool(notes))

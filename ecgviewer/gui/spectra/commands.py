@@ -120,8 +120,8 @@ class Commands:
         note = "Fitted by maximum likelihood."
         if fit.at_limit:
             note = (
-                f"The fit ran to its limit in {' and '.join(fit.at_limit)}: the model describes "
-                "this signal poorly. A lower M often helps."
+                f"The fit ran to its limit in {' and '.join(fit.at_limit)}, so the model suits "
+                "this signal poorly. That is usual for a filtered ECG."
             )
         with self._shell.state.batch():
             if fitted != before:

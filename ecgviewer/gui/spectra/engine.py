@@ -1,19 +1,25 @@
 """Keeps a frame for each panel up to date, in the background."""
 
+import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from ecgviewer.errors import EcgError
+from ecgviewer.errors import Cancelled, EcgError
 from ecgviewer.gui.background import Task
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.state import Value
 from ecgviewer.gui.timefmt import format_duration
+from ecgviewer.signals import Progress
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.picture import Picture, pooled, top_level
 from ecgviewer.spectra.view import Channel, View, ViewRequest, compute_view
+
+_PATIENCE = 1.0  # s after which a frame that is already out of date is not worth finishing
+_CANCELLED = "Cancelled. Move the view or change a setting to try again."
 
 
 class Key(NamedTuple):
@@ -34,9 +40,9 @@ Outcome = Frame | str
 """A frame, or the sentence that says why there is none."""
 
 
-def _compute(request: ViewRequest, task: Task) -> Outcome:
+def _compute(request: ViewRequest, progress: Progress) -> Outcome:
     try:
-        view = compute_view(request, task)
+        view = compute_view(request, progress)
     except EcgError as error:
         return str(error)
     except MemoryError:
@@ -144,24 +150,46 @@ class Engine:
             elif batch.get(twin) != request:
                 batch[key] = request
         if batch and (self._running is None or self._running[0].cancelled):
-            job, failed = partial(self._compute_all, batch), partial(self._failed, batch)
-            task = self._worker.submit(job, lambda _: self._finished(), failed)
+            task = self._worker.submit(
+                partial(self._compute_all, batch),
+                lambda _: self._finished(),
+                partial(self._failed, batch),
+                title="Computing spectrograms",
+                cancelled=self._cancelled_by_user,
+            )
             self._running = task, next(iter(batch.values()))
         self._publish()
 
     def _compute_all(self, batch: Mapping[Key, ViewRequest], task: Task) -> None:
-        for key, request in batch.items():
-            task.post(self._receive, key, request, _compute(request, task))
+        def report(index: int, key: Key, fraction: float) -> None:
+            task((index + fraction) / len(batch))
+            # Safe on this thread: `wanted` is replaced, never changed.
+            outdated = self.wanted.value.get(key) != batch[key]
+            if outdated and time.monotonic() - task.started > _PATIENCE:
+                raise Cancelled
+
+        for index, (key, request) in enumerate(batch.items()):
+            task.check()
+            with suppress(Cancelled):
+                outcome = _compute(request, partial(report, index, key))
+                task.post(self._receive, key, request, outcome)
 
     def _finished(self) -> None:
         self._running = None
         with self._state.batch():
             self._start_work()
 
-    def _failed(self, batch: Mapping[Key, ViewRequest], error: Exception) -> None:
+    def _cancelled_by_user(self) -> None:
+        wanted = self.wanted.value.items()
+        self._give_up({key: request for key, request in wanted if not request.is_slow}, _CANCELLED)
+
+    def _give_up(self, batch: Mapping[Key, ViewRequest], message: str) -> None:
         for key, request in batch.items():
             if self._answered.get(key) != request:
-                self._receive(key, request, "This spectrogram could not be computed.")
+                self._receive(key, request, message)
+
+    def _failed(self, batch: Mapping[Key, ViewRequest], error: Exception) -> None:
+        self._give_up(batch, "This spectrogram could not be computed.")
         self._shell.report(error)
         if not any(request.is_slow for request in batch.values()):
             self._finished()
@@ -176,7 +204,7 @@ class Engine:
             deliver,
             partial(self._failed, {key: request}),
             title=f"Computing {METHODS[key.method].title}",
-            cancelled=lambda: deliver("Cancelled. Move the view or change a setting to try again."),
+            cancelled=partial(deliver, _CANCELLED),
         )
 
     def _receive(self, key: Key, request: ViewRequest, outcome: Outcome) -> None:

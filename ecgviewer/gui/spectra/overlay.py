@@ -66,10 +66,8 @@ class ModelOverlay:
             shown = _extremes(view.times, values, frame.rect.width())
             frame.draw_curve(painter, *shown, colour, centred=centred)
         painter.setFont(small_font(self._trace))
-        top = frame.rect.bottom() - painter.fontMetrics().height() - 4
-        corner = QPointF(
-            frame.rect.left() + 0.14 * frame.rect.width(), top
-        )  # past the lead's notes
+        below_intervals = painter.fontMetrics().height() + 3
+        corner = frame.rect.topLeft() + QPointF(3, below_intervals)
         for text, _, colour, _ in curves:
             chip = paint_chip(painter, corner, text, colour, faded(frame.theme.paper, 0.85))
             corner = chip.topRight() + QPointF(4, 0)

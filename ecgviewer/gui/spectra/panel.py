@@ -129,7 +129,14 @@ class SpectrogramPanel(TimePlot):
 
     def _draw_image(self, painter: QPainter, target: QRectF, area: QRectF) -> None:
         """Hand Qt only the part that shows: after a deep zoom the whole is too large for it."""
-        shown, size = target.intersected(area), self._image.size()
+        image, lines = self._image, math.ceil(target.height() * self.devicePixelRatioF())
+        if image.height() > 1.3 * lines:  # drawing would skip rows, and this averages them
+            ignore, smooth = (
+                Qt.AspectRatioMode.IgnoreAspectRatio,
+                Qt.TransformationMode.SmoothTransformation,
+            )
+            image = image.scaled(image.width(), max(lines, 1), ignore, smooth)
+        shown, size = target.intersected(area), image.size()
         if not shown.isEmpty():
             across, down = size.width() / target.width(), size.height() / target.height()
             corner = shown.topLeft() - target.topLeft()
@@ -139,7 +146,7 @@ class SpectrogramPanel(TimePlot):
                 shown.width() * across,
                 shown.height() * down,
             )
-            painter.drawImage(shown, self._image, source)
+            painter.drawImage(shown, image, source)
 
     def _rect(self, area: QRectF, start: float, stop: float, low: float, high: float) -> QRectF:
         view, (bottom, top) = self.state.view.value, self._band

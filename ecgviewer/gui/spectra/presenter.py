@@ -69,6 +69,13 @@ class Presenter:
             outcome = self._engine.outcomes.value.get(each)
             if isinstance(outcome, str) and self._engine.is_current(each):
                 return outcome
+        current, pinned = self._options.tuning.value, self._options.pinned.value
+        if (
+            pinned
+            and self._options.comparing("difference")
+            and not pinned.contrast(current, key.method)
+        ):
+            return "No difference until one of its settings changes."
         return None
 
     def _remark(self, key: Key) -> str:

@@ -1,4 +1,5 @@
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -45,7 +46,10 @@ def test_a_drag_redraws_the_kalman_panels_and_only_those(window, spectra):
     assert not row.reset.isEnabled()
 
 
-def test_a_drag_is_not_starved_and_skips_what_it_has_passed(window, spectra, gate, qtbot):
+def test_a_drag_is_not_starved_and_skips_what_it_has_passed(
+    window, spectra, gate, qtbot, monkeypatch
+):
+    monkeypatch.setattr(engine, "_PATIENCE", 600)
     slider, seen = spectra.controls.rows["lam"].slider, []
     key = engine.Key("fourierks")
     window.state.watch(
@@ -65,6 +69,28 @@ def test_a_drag_is_not_starved_and_skips_what_it_has_passed(window, spectra, gat
     QTest.mouseRelease(slider, LEFT, pos=along(slider, 0.8))
     settle(window)
     assert list(dict.fromkeys(seen)) == [values[0], values[2]]
+
+
+def test_settings_that_take_for_ever_do_not_hold_up_the_next(window, spectra, monkeypatch, qtbot):
+    compute = engine.compute_view
+
+    def endless_at_one(request, progress):
+        while request.settings.get("lam") == 1:
+            progress(0.5)
+            time.sleep(0.01)
+        return compute(request, progress)
+
+    monkeypatch.setattr(engine, "compute_view", endless_at_one)
+    monkeypatch.setattr(engine, "_PATIENCE", 0.05)
+    spectra.options.tune("lam", 1)
+    type_value(window, "lam", "2")
+    assert window.state.spectrograms.value["oscks"].settings["lam"] == 2
+    spectra.options.tune("lam", 1)
+    qtbot.waitUntil(window.shell.status.task_box.isVisible, timeout=30_000)
+    click(window, window.shell.status.cancel_button)
+    assert "Cancelled" in panel(window, "oscks").message and not panel(window, "stft").message
+    type_value(window, "lam", "3")
+    assert panel(window, "oscks").message is None
 
 
 def test_clicks_keys_and_wheel_on_a_slider(window, spectra):

@@ -105,7 +105,7 @@ def test_pin_side_by_side_and_difference(window):
     action(window, "Difference").trigger()
     settle(window)
     change = new.picture.values
-    assert not panel(window, "stft").picture.values.any()
+    assert new.message is None and "No difference" in panel(window, "stft").message
     assert panel(window, "stft").remark == "same as pinned"
     press(window, "P")
     np.testing.assert_allclose(change, new.picture.values - first, atol=1e-7)
@@ -121,16 +121,15 @@ def test_pinned_settings_follow_the_view(window, spectra):
 
 
 def test_reconstruction_and_residual_are_drawn_over_the_trace(window, spectra):
-    def count(colour):
-        rgb = [int(colour[i : i + 2], 16) for i in (1, 3, 5)]
-        return (np.abs(pixels(window.shell.trace) - rgb).max(axis=2) < 40).sum()
-
-    for name, colour in zip(
-        ("Reconstruction", "Residual"), window.state.theme.value.series[1:3], strict=True
-    ):
-        before = count(colour)
+    type_value(window, "r", "1000")
+    for name, height in (("Reconstruction", 0.5), ("Residual", 0.8)):
+        before = pixels(window.shell.trace)
         action(window, name).trigger()
-        assert count(colour) > before + 300
+        changed = np.abs(pixels(window.shell.trace) - before).max(axis=2) > 30
+        frame = window.shell.trace.frame()
+        assert changed.any(axis=0).sum() > 0.9 * frame.rect.width()
+        row = np.median(np.nonzero(changed[:, changed.shape[1] // 2 :])[0])
+        assert (row - frame.lane.top()) / frame.lane.height() == pytest.approx(height, abs=0.14)
     press(window, "2")
     assert spectra.overlay.view.spectrogram.method == "oscks"
 
