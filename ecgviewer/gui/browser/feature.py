@@ -73,8 +73,9 @@ class Browser:
 
     def _enable(self) -> None:
         listed, busy = bool(self.table.rows), self.filler.classifying.value
-        for control in (*self._list_actions, self.panel.classify_button):
-            control.setEnabled(listed)
+        for action in self._list_actions:
+            action.setEnabled(listed)
+        self.panel.classify_button.setEnabled(listed)
         self._classify.setText("Stop classifying &all" if busy else "Classify &all")
         self.panel.classify_button.setText("Stop" if busy else "Classify all")
         self.panel.classify_button.setToolTip("" if busy else _CLASSIFY_TIP)

@@ -4,12 +4,11 @@ from PyQt6.QtCore import QModelIndex, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QFocusEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QHeaderView, QTableView
 
+from ecgviewer.gui.browser.cells import CELL_MARGIN, HEADING_PADDING, CellPainter
 from ecgviewer.gui.browser.rows import Row
 from ecgviewer.gui.browser.table import COLUMNS, NAME, RecordTable
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.widgets import present, small_font
-
-_CELL_PADDING = 7
 
 
 class ListView(QTableView):
@@ -21,8 +20,9 @@ class ListView(QTableView):
 
     def __init__(self, state: ViewerState) -> None:
         super().__init__()
+        self.table = RecordTable()
+        self.setItemDelegate(CellPainter(self, state, self.table))
         self.setFont(small_font(self))
-        self.table = RecordTable(state, self.font())
         self.current: Row | None = None
         self.message = ""
         self._state = state
@@ -31,10 +31,8 @@ class ListView(QTableView):
         self.setAccessibleName("Records")
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setTabKeyNavigation(False)
         self.setShowGrid(False)
-        self.setWordWrap(False)
         self._set_up_headers()
         self.table.modelReset.connect(self._mark)
         self.pressed.connect(self._choose)
@@ -85,10 +83,13 @@ class ListView(QTableView):
         columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         columns.setMinimumSectionSize(30)
         for number, column in enumerate(COLUMNS):
-            columns.resizeSection(number, metrics.horizontalAdvance(column.widest) + _CELL_PADDING)
+            cells = metrics.horizontalAdvance(column.widest) + 2 * CELL_MARGIN + 1
+            heading = metrics.horizontalAdvance(column.sorted_title(True)) + HEADING_PADDING
+            columns.resizeSection(number, max(cells, heading))
         columns.setSectionResizeMode(NAME, QHeaderView.ResizeMode.Stretch)
         columns.setSortIndicator(NAME, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
+        columns.setSortIndicatorShown(False)  # it would cover the narrow headings
 
     def _choose(self, index: QModelIndex) -> None:
         if index.isValid():

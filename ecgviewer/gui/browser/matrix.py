@@ -6,6 +6,7 @@ from PyQt6.QtCore import QModelIndex, Qt, pyqtSignal
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
+from ecgviewer.gui.browser.cells import HEADING_PADDING
 from ecgviewer.gui.browser.rows import Filter
 from ecgviewer.gui.theme import Theme
 from ecgviewer.gui.widgets import ElidedLabel, faded, label, present, small_font
@@ -41,7 +42,10 @@ class ConfusionMatrix(QWidget):
             header.setMinimumSectionSize(10)
             header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
             header.setHighlightSections(False)
-        columns.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)  # the longest
+        # An equal share of the narrow column would clip the first heading, which is the longest.
+        longest = grid.fontMetrics().horizontalAdvance(LABEL_NAMES[LABELS[0]])
+        columns.setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
+        columns.resizeSection(0, longest + HEADING_PADDING + 2)
         for row in range(len(LABELS)):
             for column in range(len(LABELS)):
                 item = QTableWidgetItem()

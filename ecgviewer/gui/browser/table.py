@@ -4,11 +4,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
-from PyQt6.QtGui import QColor, QFont
 
 from ecgviewer.gui.browser.rows import Filter, Row
 from ecgviewer.gui.inference.wording import percent
-from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.timefmt import format_duration, format_time
 from ecgviewer.gui.widgets import plain_tip
 from ecgviewer.models import LABEL_NAMES
@@ -36,6 +34,12 @@ def _prediction(row: Row) -> str:
     return _OBSTACLES[row.found.obstacle]
 
 
+def _prediction_key(row: Row) -> str | None:
+    """The obstacles sort after the four labels, of which "~" is the last."""
+    found = row.found
+    return found.answer.label if found.answer else f"~{found.obstacle}" if found.obstacle else None
+
+
 def _confidence(row: Row) -> float | None:
     answer = row.found.answer
     return answer.confidence if answer and not answer.reason else None
@@ -56,6 +60,9 @@ class Column(NamedTuple):
     key: Callable[[Row], Any] | None
     numeric: bool = False
 
+    def sorted_title(self, descending: bool) -> str:
+        return self.title.rstrip(".") + ("▾" if descending else "▴")
+
 
 COLUMNS = (
     Column("Name", "The record's name", "", lambda row: row.name, None),
@@ -65,11 +72,11 @@ COLUMNS = (
     ),
     Column(
         "Ref.", "Reference label, from REFERENCE.csv or the annotations", "Normal",
-        _reference, lambda row: _reference(row).casefold() or None,
+        _reference, lambda row: row.reference_class or row.reference or None,
     ),
     Column(
         "Pred.", "Prediction; ≠ marks one that differs from the reference", "≠Normal",
-        _prediction, lambda row: _prediction(row).lstrip("≠") or None,
+        _prediction, _prediction_key,
     ),
     Column(
         "Conf.", "Confidence; ? marks an uncertain answer", ">99%",
@@ -96,25 +103,21 @@ def tooltip(row: Row) -> str:
 class RecordTable(QAbstractTableModel):
     """`rows` are all that were listed; `shown` are those that pass, in the chosen order."""
 
-    def __init__(self, state: ViewerState, font: QFont) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.rows: list[Row] = []
         self.shown: list[Row] = []
         self.filter = Filter()
         self.open_row: Row | None = None
-        self._state = state
         self._sorting = (NAME, False)
-        self._bold = QFont(font)
-        self._bold.setBold(True)
 
     def arrange(self) -> None:
         """Filter and sort again, after any change to the rows or the filter."""
         shown, (column, descending) = self.filter.apply(self.rows), self._sorting
         if key := COLUMNS[column].key:
-            keys = {row: key(row) for row in shown}
-            known = [row for row in shown if keys[row] is not None]
-            unknown = [row for row in shown if keys[row] is None]
-            shown = sorted(known, key=keys.__getitem__, reverse=descending) + unknown
+            keys = {row: value for row in shown if (value := key(row)) is not None}
+            unknown = [row for row in shown if row not in keys]
+            shown = sorted(keys, key=keys.__getitem__, reverse=descending) + unknown
         elif descending:
             shown.reverse()
         if shown != self.shown:
@@ -124,6 +127,7 @@ class RecordTable(QAbstractTableModel):
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._sorting = (max(column, NAME), order == Qt.SortOrder.DescendingOrder)
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(COLUMNS) - 1)
         self.arrange()
 
     def rowCount(self, parent: QModelIndex = _ROOT) -> int:
@@ -140,27 +144,13 @@ class RecordTable(QAbstractTableModel):
         column = COLUMNS[section]
         if role == Role.TextAlignmentRole and column.numeric:
             return _NUMBERS
-        texts: dict[int, str] = {Role.DisplayRole: column.title, Role.ToolTipRole: column.meaning}
+        title = (
+            column.sorted_title(self._sorting[1]) if section == self._sorting[0] else column.title
+        )
+        texts: dict[int, str] = {Role.DisplayRole: title, Role.ToolTipRole: column.meaning}
         return texts.get(role)
 
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> Any:
         if role == Role.DisplayRole:
             return COLUMNS[index.column()].text(self.shown[index.row()])
-        if role == Role.ForegroundRole:
-            return QColor(self._colour(self.shown[index.row()], index.column()))
-        if role == Role.TextAlignmentRole and COLUMNS[index.column()].numeric:
-            return _NUMBERS
-        if role == Role.FontRole and index.column() == NAME:
-            return self._bold if self.shown[index.row()] is self.open_row else None
         return tooltip(self.shown[index.row()]) if role == Role.ToolTipRole else None
-
-    def _colour(self, row: Row, column: int) -> str:
-        theme, found = self._state.theme.value, row.found
-        if found.obstacle == "bad" and column in (NAME, PREDICTION):
-            return theme.danger
-        if column == CONFIDENCE and found.answer and found.answer.uncertain:
-            return theme.warning
-        labels = {REFERENCE: row.reference_class, PREDICTION: row.predicted}
-        return (
-            theme.text if column == NAME else theme.classes.get(labels.get(column, ""), theme.muted)
-        )

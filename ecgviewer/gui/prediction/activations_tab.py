@@ -33,6 +33,7 @@ class ActivationsTab(QWidget):
         self.mosaics = [
             Mosaic(state, self.selected, title, signed=title != _TITLES[-1]) for title in _TITLES
         ]
+        self.mosaics[2].twin = self.mosaics[1]
         self.source.setAccessibleName("The image that the network is shown")
         self.source.setToolTip(self.source.accessibleName())
         self.source.setFocusPolicy(Qt.FocusPolicy.TabFocus)

@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QSizePolicy, QWidget
 from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.painting import paint_message
 from ecgviewer.gui.prediction.topics import EXPLAINED_CLASS, SHOW_ATTENTION
-from ecgviewer.gui.spectra.colours import Scale, colour_bar
-from ecgviewer.gui.spectra.panel import AXIS_HEIGHT, BAR_GUTTER
+from ecgviewer.gui.spectra.colours import COLOUR_MAP, Scale, colour_bar
+from ecgviewer.gui.spectra.panel import AXIS_HEIGHT, BAR_GUTTER, round_steps
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.widgets import plain_tip, small_font
 from ecgviewer.models import LABEL_NAMES
@@ -30,12 +30,10 @@ def axis_ticks(centres: Floats, pixels: float, spacing: float) -> list[tuple[flo
     `centres` are those of the image's cells, and may be unevenly spaced.
     """
     shares = (np.arange(len(centres)) + 0.5) / len(centres)
-    rough = (centres[-1] - centres[0]) * spacing / max(pixels, spacing)
-    decade = 10.0 ** np.floor(np.log10(rough))
-    step = next(decade * m for m in (1, 2, 5, 10) if decade * m >= rough * 0.8)
-    values = step * np.arange(np.ceil(centres[0] / step), np.floor(centres[-1] / step) + 1)
+    low, high = float(centres[0]), float(centres[-1])
+    values = round_steps(low, high, max(1, round(1.3 * pixels / spacing * high / (high - low))))
     ticks: list[tuple[float, float]] = []
-    for value in sorted(values.tolist(), key=abs):
+    for value in sorted(values, key=abs):
         share = float(np.interp(value, centres, shares))
         if all(abs(share - other) * pixels >= 0.7 * spacing for _, other in ticks):
             ticks.append((value + 0.0, share))
@@ -50,12 +48,17 @@ class ImagePanel(QWidget):
         self.title, self.message, self.explained = title, "", ""
         self.view: ImageView | None = None
         self._state = state
-        self._scale = Scale(0, 1, "", "viridis")
         self._layers: list[QImage] = []
         self._outline: list[QLineF] = []
         self.setAccessibleName(title)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        state.watch(self._render, state.theme, state[SHOW_ATTENTION], state[EXPLAINED_CLASS])
+        state.watch(
+            self._render,
+            state.theme,
+            state[COLOUR_MAP],
+            state[SHOW_ATTENTION],
+            state[EXPLAINED_CLASS],
+        )
 
     def set_view(self, view: ImageView | None, message: str) -> None:
         """Show `view`, or without one the `message`."""
@@ -66,7 +69,8 @@ class ImagePanel(QWidget):
         state, view = self._state, self.view
         self._layers, self._outline, self.explained, tip = [], [], "", ""
         if view:
-            self._layers.append(self._scale.image(view.image.values, state.theme.value.window))
+            scale = Scale(0, 1, "", state[COLOUR_MAP].value)
+            self._layers.append(scale.image(view.image.values, state.theme.value.window))
             tip = (
                 f"The spectrogram around {view.image.segments} beats, combined, on a log scale.\n"
                 f"Dense18+ says {wording.answer(view.prediction.probabilities)}."
@@ -147,7 +151,7 @@ class ImagePanel(QWidget):
                 QRectF(x - spacing, area.bottom() + 4, 2 * spacing, line), _CENTRE, text
             )
         bar = QRectF(area.right() + 5, area.top(), 7, area.height())
-        painter.drawImage(bar, colour_bar(self._scale.colour_map))
+        painter.drawImage(bar, colour_bar(self._state[COLOUR_MAP].value))
         ends = QRectF(bar.right() + 3, bar.top() - 2, BAR_GUTTER, bar.height() + 4)
         painter.drawText(ends, Qt.AlignmentFlag.AlignTop, "1")
         if ends.height() > 3 * line:

@@ -15,7 +15,7 @@ from PyQt6.QtWidgets import (
 
 from ecgviewer.gui.prediction.mosaic import map_scale
 from ecgviewer.gui.prediction.painting import paint_message
-from ecgviewer.gui.spectra.colours import colour_bar, round_up
+from ecgviewer.gui.spectra.colours import COLOUR_MAP, colour_bar, round_up
 from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.gui.widgets import label, small_font
 from ecgviewer.models.views import ImageView
@@ -47,7 +47,8 @@ class _Map(QWidget):
             if self.values is None:
                 paint_message(painter, self, square, theme, "No image")
                 return
-            scale = map_scale(round_up(float(np.abs(self.values).max())), signed=self._signed)
+            top = round_up(float(np.abs(self.values).max()))
+            scale = map_scale(self._state, top, signed=self._signed)
             painter.drawImage(square, scale.image(self.values, theme.window))
             painter.setFont(small_font(self))
             painter.setPen(QColor(theme.muted))
@@ -94,7 +95,7 @@ class KernelDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addLayout(grid, 1)
         layout.addLayout(foot)
-        state.watch(self._draw, selected)
+        state.watch(self._draw, selected, state[COLOUR_MAP])
 
     def set_view(self, view: ImageView | None, caption: str) -> None:
         self._view = view

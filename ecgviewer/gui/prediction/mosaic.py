@@ -7,7 +7,7 @@ from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
-from ecgviewer.gui.spectra.colours import DIVERGING, Scale
+from ecgviewer.gui.spectra.colours import COLOUR_MAP, DIVERGING, Scale
 from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.gui.widgets import present
 from ecgviewer.signals import Floats
@@ -17,9 +17,9 @@ _DOWN = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 _ENLARGING = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
 
 
-def map_scale(top: float, *, signed: bool) -> Scale:
+def map_scale(state: ViewerState, top: float, *, signed: bool) -> Scale:
     """Return the colours for values up to `top` in size; zero is neutral in signed maps."""
-    return Scale(-top, top, "", DIVERGING) if signed else Scale(0, top, "", "viridis")
+    return Scale(-top, top, "", DIVERGING) if signed else Scale(0, top, "", state[COLOUR_MAP].value)
 
 
 class Mosaic(QWidget):
@@ -33,6 +33,8 @@ class Mosaic(QWidget):
         super().__init__()
         self.maps: Floats | None = None
         self._state, self._selected, self._signed = state, selected, signed
+        self.twin: Mosaic | None = None
+        """A mosaic of about the same size, whose arrangement this one copies."""
         self._sheet: QImage | None = None
         self.setAccessibleName(name)
         self.setToolTip(f"{name}, each on its own scale. Click one to enlarge it.")
@@ -40,6 +42,7 @@ class Mosaic(QWidget):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         state.watch(self.update, selected, state.theme)
+        state.watch(lambda: self.set_maps(self.maps), state[COLOUR_MAP])
 
     def set_maps(self, maps: Floats | None) -> None:
         """Show maps shaped (kernel, row, column), lowest row first."""
@@ -59,7 +62,7 @@ class Mosaic(QWidget):
         if self._sheet is None:
             tops = np.abs(self.maps).max(axis=(1, 2), keepdims=True)
             column = (self.maps / np.maximum(tops, 1e-12))[::-1].reshape(-1, columns)
-            self._sheet = map_scale(1, signed=self._signed).image(column, "black")
+            self._sheet = map_scale(self._state, 1, signed=self._signed).image(column, "black")
         with QPainter(self) as painter:
             shrunk = self.tile(0).width() * self.devicePixelRatioF() < columns
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, shrunk)
@@ -102,6 +105,8 @@ class Mosaic(QWidget):
 
     def _grid(self) -> tuple[int, int]:
         """Return the number of columns that gives the largest square tiles, and their pitch."""
+        if self.twin:
+            return self.twin._grid()
         count = 1 if self.maps is None else len(self.maps)
 
         def pitch(columns: int) -> int:

@@ -37,9 +37,10 @@ def caveats(prediction: Prediction, *, edited: bool) -> list[str]:
     name = LABEL_NAMES[prediction.label]
     members = prediction.members.items()
     others = [MODELS[each].title for each, own in members if likeliest(own) != prediction.label]
+    verb = "model disagrees" if len(others) == 1 else "models disagree"
     sentences = (
         (prediction.uncertain, f"{name} is likeliest, but too unsure to call."),
-        (others, f"{' and '.join(others)} disagree{'s' * (len(others) == 1)}."),
+        (others, f"The {' and '.join(others)} {verb}."),
         (prediction.label == "O", "“Other” is no diagnosis: it means neither normal nor AF."),
         (edited, EDITED),
         (prediction.partial, "For the whole record, see AF episodes."),

@@ -65,7 +65,7 @@ def test_doubts_are_spelled_out(window, panel, model):
     model.script = lambda _: says("O", 0.4, uncertain=True, members=members)
     show(window, strip())
     assert panel.headline.text() == "Uncertain"
-    for words in ("Other is likeliest", "Waveform disagrees.", "is no diagnosis"):
+    for words in ("Other is likeliest", "Waveform model disagrees.", "is no diagnosis"):
         assert words in panel.note.text()
 
     model.script = lambda _: says("A", members=dict.fromkeys(members, shares("A")))
