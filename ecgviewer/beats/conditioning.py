@@ -37,7 +37,12 @@ def condition(y: Floats, fs: float, origin: float = 0.0) -> Floats:
     for first in range(0, size, _BLOCK):
         cells = np.arange(first - 0.5, min(first + _BLOCK, size))
         means[first : first + _BLOCK] = _means_between(y, origin + 0.5 + cells * step)
-    return np.convolve(np.pad(means, len(_LOW_PASS) // 2, mode="edge"), _LOW_PASS, "valid")
+    # In two halves, since NumPy has a much faster loop for up to 11 taps.
+    half = len(_LOW_PASS) // 2
+    padded = np.pad(means, half, mode="edge")
+    smooth = np.correlate(padded[half:], _LOW_PASS[half:])
+    smooth += np.correlate(padded[: size + half - 1], _LOW_PASS[:half])
+    return smooth
 
 
 def _means_between(y: Floats, edges: Floats) -> Floats:

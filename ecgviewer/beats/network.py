@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgviewer.beats.conditioning import WORK_RATE, without_baseline
-from ecgviewer.beats.series import is_near
+from ecgviewer.beats.series import sums_within
 from ecgviewer.errors import EcgError
 from ecgviewer.signals import Floats, Indices
 from ecgviewer.storage import resource_dir
@@ -28,12 +28,12 @@ CELL = STRIDE * WORK_RATE // INPUT_RATE
 Weights = Mapping[str, Floats]
 
 _REFRACTORY_CELLS = 4
-# A doubtful beat counts only within 4 s of a sure one, so that noise alone gives none.
-_SURE_LOG_ODDS = 2.5
+# A beat counts only if the log-odds of those within 4 s add up to this; noise alone seldom does.
+_LEAST_EVIDENCE = 7
 _COMPANY_CELLS = 100
 # Products this small stay in the cache, and BLAS does not wake its threads for them.
-_BLOCK = 256
-_TILE = 6 * _BLOCK
+_BLOCK = 272
+_TILE = 7 * _BLOCK
 
 
 @cache
@@ -53,7 +53,7 @@ def find_complexes(x: Floats, weights: Weights | None = None) -> Indices:
     scores = log_odds(network_input(x), weights or bundled_weights())
     highest = maximum_filter1d(scores, 2 * _REFRACTORY_CELLS + 1, mode="nearest")
     cells = np.flatnonzero((scores > 0) & (scores == highest))
-    cells = cells[is_near(cells, cells[scores[cells] > _SURE_LOG_ODDS], _COMPANY_CELLS)]
+    cells = cells[sums_within(cells, scores[cells], _COMPANY_CELLS) >= _LEAST_EVIDENCE]
     # The centre of the probability around a top is steadier than the top itself.
     lags = np.arange(-2, 3)
     mass = 1 + np.tanh(np.take(scores, cells[:, None] + lags, mode="clip") / 2)
@@ -105,12 +105,13 @@ def _forward(frames: Floats, weights: Weights) -> Floats:
     stack = np.ones((3 * CHANNELS + 1, frames.shape[1]), np.float32)
     earlier, hidden, later = stack[:-1].reshape(3, CHANNELS, -1)
     update, zeros = np.empty_like(hidden), np.zeros_like(hidden)
-    np.matmul(weights["stem"], _blocks(frames), out=_blocks(update))
+    inputs, outputs = _blocks(stack), _blocks(update)
+    np.matmul(weights["stem"], _blocks(frames), out=outputs)
     np.log(1 + np.abs(update), out=hidden)
     for dilation, layer in zip(DILATIONS, weights["layers"], strict=True):
         earlier[:, dilation:] = hidden[:, :-dilation]
         later[:, :-dilation] = hidden[:, dilation:]
-        np.matmul(layer, _blocks(stack), out=_blocks(update))
+        np.matmul(layer, inputs, out=outputs)
         hidden += np.maximum(update, zeros, out=update)
     return np.asarray(weights["head"] @ _blocks(hidden) + weights["offset"]).ravel()
 

@@ -91,7 +91,7 @@ def _one_pass(slope: Floats) -> Indices:
     steepest = np.abs(windows_at(slope, candidates, _INTEGRATION // 2)).max(axis=1)
     start = energy[candidates[0] :][:_LEARNING]
     # A signal that starts with a lead off must not learn its noise as beats.
-    tallest = max(start.max(), 0.02 * energy[candidates[0] :][: 8 * _LEARNING].max())
+    tallest = max(start.max(), 0.2 * energy[candidates[0] :][: 8 * _LEARNING].max())
     tracker = _Thresholds(float(tallest) / 3, float(start.mean()) / 2)
     for candidate in zip(
         candidates.tolist(), energy[candidates].tolist(), steepest.tolist(), strict=True

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from ecgviewer.beats.conditioning import WORK_RATE, windows_at
+from ecgviewer.beats.series import sums_within
 from ecgviewer.signals import Floats, Indices
 
-VOTE_REACH_S = 45
+_VOTE_REACH = 45 * WORK_RATE
 _SEARCH = round(0.08 * WORK_RATE)
 _SURROUNDINGS = round(0.18 * WORK_RATE)
 _REFINE_S = 0.012
@@ -52,7 +53,6 @@ def _polarity(complexes: Floats, positions: Indices) -> Floats:
     lean = (up - down) / np.maximum(up + down, np.finfo(float).tiny)
     decisive = np.abs(lean) > _DECISIVE
     # Decisive beats count little, or ventricular bigeminy would outvote the normal beats.
-    votes = np.concatenate([[0], np.cumsum(np.where(decisive, 0.05 * np.sign(lean), lean))])
-    reach = VOTE_REACH_S * WORK_RATE
-    first, end = np.searchsorted(positions, [positions - reach, positions + reach])
-    return np.where(np.where(decisive, lean, votes[end] - votes[first]) < 0, -1.0, 1.0)
+    votes = np.where(decisive, 0.05 * np.sign(lean), lean)
+    majority = sums_within(positions, votes, _VOTE_REACH)
+    return np.where(np.where(decisive, lean, majority) < 0, -1.0, 1.0)

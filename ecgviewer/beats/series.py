@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecgviewer.errors import EcgError
-from ecgviewer.signals import Indices, Mask
+from ecgviewer.signals import Floats, Indices, Mask
 
 NO_BEATS: Indices = np.empty(0, np.int64)
 NO_GAPS: Indices = np.empty((0, 2), np.int64)
@@ -28,6 +28,13 @@ def nearest(beats: Indices, samples: Indices) -> Indices:
     after = np.minimum(np.searchsorted(beats, samples), len(beats) - 1)
     before = np.maximum(after - 1, 0)
     return np.where(samples - beats[before] <= beats[after] - samples, before, after)
+
+
+def sums_within(positions: Indices, values: Floats, reach: int) -> Floats:
+    """Return for each of the sorted `positions` the sum of the `values` within `reach` of it."""
+    totals = np.concatenate([[0], np.cumsum(values, dtype=float)])
+    first, end = np.searchsorted(positions, [positions - reach, positions + reach + 1])
+    return np.asarray(totals[end] - totals[first])
 
 
 def is_near(samples: Indices, beats: Indices, reach: float) -> Mask:

@@ -123,7 +123,8 @@ class EditTool(TraceTool):
         left, width = rect.left() + 70, rect.width() - 250
         shapes.tag(painter, left, top, hint, theme.accent, theme.accent_soft, width)
         if gesture and gesture.dragged and gesture.beat is None:
-            shade_span(painter, frame, *sorted((gesture.pressed.time, gesture.now.time)), 0.2)
+            start, stop = sorted((gesture.pressed.time, gesture.now.time))
+            shade_span(painter, frame, start, stop, 0.2)
         elif gesture and gesture.dragged:
             time = self._target(gesture.now) / present(self._state.record.value).fs
             shapes.ticks(

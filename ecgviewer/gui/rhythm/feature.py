@@ -57,7 +57,7 @@ class Rhythm:
         state.watch(shell.trace.refresh, state.beats, *drawn)
 
     def _switch(
-        self, text: str, key: str, keys: str | None, paint: Callable[[QPainter, TraceFrame], None]
+        self, text: str, key: str, keys: str | None, paint: Callable[[QPainter, TraceFrame], object]
     ) -> QAction:
         """Add an overlay with a menu item that turns it off, and is remembered."""
         shell, setting = self._shell, f"beats.show_{key}"

@@ -6,8 +6,7 @@ from PyQt6.QtGui import QColor, QPainter, QPen, QResizeEvent, QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from ecgviewer.beats import rhythm_statistics
-from ecgviewer.gui.plots import LEFT_GUTTER
-from ecgviewer.gui.plots import TimeAxis
+from ecgviewer.gui.plots import LEFT_GUTTER, TimeAxis
 from ecgviewer.gui.rhythm import shapes
 from ecgviewer.gui.rhythm.facts import FIGURES, why_no_rhythm
 from ecgviewer.gui.rhythm.point_plot import PointPlot

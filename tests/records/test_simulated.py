@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from ecgviewer import EcgError
+from ecgviewer.beats import rhythm_statistics
+from ecgviewer.records.simulated import EXAMPLES, simulated_record
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_examples_say_that_they_are_simulated_and_follow_their_seed(name):
+    record = simulated_record(name, duration=12, fs=250)
+    assert record.simulated and "simulated" in record.name
+    assert record.signal().shape == (3000,) and np.isfinite(record.signal()).all()
+    again, other = (simulated_record(name, duration=12, fs=250, seed=s).signal() for s in (0, 1))
+    assert np.array_equal(record.signal(), again)
+    assert not np.array_equal(record.signal(), other)
+
+
+def test_annotations_lie_on_the_peaks():
+    record = simulated_record("ectopy", duration=120)
+    y = np.abs(record.signal())
+    for beat in record.annotations.beats:
+        assert abs(y[beat - 30 : beat + 31].argmax() - 30) <= 2
+    assert set(record.annotations.symbols) == {"N", "V", "A"}
+
+
+def test_af_is_fast_and_irregular_and_sinus_is_neither():
+    sinus, af = (
+        rhythm_statistics(simulated_record(name).annotations.beats, 300) for name in ("sinus", "af")
+    )
+    assert 60 < sinus.heart_rate < 80 < af.heart_rate
+    assert sinus.rmssd < 50 and af.rmssd > 150
+
+
+def test_the_tones_are_those_of_eq_25():
+    record = simulated_record("tones")
+    assert (record.fs, record.duration) == (10, 500)
+    for start, stop, pair in [
+        (1, 150, {0.01, 0.3}),
+        (150, 250, {0.2, 0.3}),
+        (250, 300, {0.13, 0.2}),
+        (300, 400, {0.2, 0.43}),
+        (400, 500, {0.1, 0.43}),
+    ]:
+        t = np.arange(10 * start, 10 * stop) / 10
+        noise = record.signal(None, start, stop) - sum(np.sin(2 * np.pi * f * t) for f in pair)
+        assert noise.std() == pytest.approx(0.1, rel=0.1)
+        assert {
+            tone.frequency for tone in record.true_tones if tone.start <= start < tone.stop
+        } == pair
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [("x", {}, "sinus"), ("af", {"duration": 0}, "last"), ("af", {"fs": -1}, "rate")],
+)
+def test_bad_requests(name, options, cause):
+    with pytest.raises(EcgError, match=cause):
+        simulated_record(name, **options)
