@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -35,6 +36,16 @@ def set_up(*, development: bool) -> None:
         say("Installing the pinned tools for tests and builds.")
         _require(_pip_install("-r", str(PINS), "-r", str(DEVELOPMENT_PINS)))
         _stamp("development").write_text(wanted)
+
+
+def install_peers() -> None:
+    """Add the libraries that the benchmarks compare with. Any that is missing is left out there."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    if not _is_done("peers", wanted := _digest(PINS, ROOT / "pyproject.toml")):
+        peers = project["optional-dependencies"]["peers"]
+        # A list, so that one failure does not stop the others.
+        if all([_pip_install("-c", str(PINS), peer) for peer in peers]):  # noqa: C419
+            _stamp("peers").write_text(wanted)
 
 
 def install_cpu_torch() -> None:

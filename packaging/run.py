@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
 """Sets up ECG Viewer's own environment, if need be, and runs something in it.
 
-python3 packaging/run.py [PATH...]        the window; any `ecgviewer` command works too
-python3 packaging/run.py test [OPTION...] the tests, with options for pytest
-python3 packaging/run.py build [--help]   the installers for this system, in dist/
-python3 packaging/run.py setup            nothing: only sets up all that those need
+python3 packaging/run.py [PATH...]           the window; any `ecgviewer` command works too
+python3 packaging/run.py test [OPTION...]    the tests, with options for pytest
+python3 packaging/run.py benchmark [NAME...] the benchmarks, beside their peers
+python3 packaging/run.py build [--help]      the installers for this system, in dist/
+python3 packaging/run.py setup               nothing: only sets up for tests and builds
 """
 
 import os
@@ -14,13 +15,14 @@ import sys
 if sys.version_info < (3, 11):  # noqa: UP036 (says so before an import fails)
     sys.exit("ECG Viewer needs Python 3.11 or newer; this is " + sys.version.split()[0])
 
-from environment import PYTHON, ROOT, set_up
+from environment import PYTHON, ROOT, install_peers, set_up
 from system_packages import BUILD_TOOLS, TEST_TOOLS, provide
 
 
 def main(words: list[str]) -> int:
     command, rest = (words[0], words[1:]) if words else ("", [])
     tools = {"test": TEST_TOOLS, "build": BUILD_TOOLS, "setup": TEST_TOOLS | BUILD_TOOLS}
+    tools["benchmark"] = TEST_TOOLS
     complete = provide(tools.get(command, {}))
     if command in tools and not complete:
         return 1
@@ -31,6 +33,10 @@ def main(words: list[str]) -> int:
         os.chdir(ROOT)
         side_by_side = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
         return become("-m", "pytest", *side_by_side, *rest)
+    if command == "benchmark":
+        install_peers()
+        os.chdir(ROOT)
+        return become("-m", "tests.benchmarks", *rest)
     if command == "build":
         return become(str(ROOT / "packaging" / "installers.py"), *rest)
     # -P: a file such as numpy.py among the user's records must not be imported.

@@ -110,7 +110,7 @@ def scaling():
 def a_day():
     script = (
         "import sys, time; from ecgviewer.cli import main; main(['peaks', sys.argv[1]])\n"
-        "from tests.benchmarks.bench_window import peak_megabytes as memory\n"
+        "from tests.benchmarks.measuring import megabytes as memory\n"
         "print(f'{time.process_time():.1f} s | {memory():.0f} MB', file=sys.stderr)"
     )
     minute = np.rint(200 * simulated_record("af", duration=60, fs=360).signal()).astype("<i2")

@@ -1,4 +1,4 @@
-"""Time and memory of opening records: `python -m tests.benchmarks.bench_records`."""
+"""Time and memory of opening records."""
 
 import statistics
 import tempfile

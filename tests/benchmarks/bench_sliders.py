@@ -1,7 +1,4 @@
-"""From a slider or key event to the painted spectrograms, in the real window at 1920×1080.
-
-Run `xvfb-run -a -s "-screen 0 1920x1080x24" python -m tests.benchmarks.bench_sliders`.
-"""
+"""From a slider or key event to the painted spectrograms, in the whole window at 1920×1080."""
 
 import time
 
@@ -9,18 +6,15 @@ import numpy as np
 from PyQt6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PyQt6.QtTest import QTest
 
-from ecgviewer.gui.app import application, collecting_on_gui_thread
-from ecgviewer.gui.settings import Settings
 from ecgviewer.gui.spectra.engine import Key
-from ecgviewer.gui.window import MainWindow
 from ecgviewer.records.simulated import simulated_record
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.parameters import LAM, M, Q, R
+from tests.benchmarks.measuring import whole_window
 from tests.gui.driving import LEFT, hover, settle, show
 from tests.gui.spectra.handling import along
 
 KALMAN = ("fourierks", "oscks")
-FEATURES = ("spectra", "rhythm")
 
 
 class Paints(QObject):
@@ -92,7 +86,7 @@ def measure(window):
     def start_from(layout="grid", **values):
         options.layout.set(layout)
         options.tuning.set(options.defaults.changed(values))
-        window.state.show(300, 310)
+        window.state.show(100, 110)
         settle(window)
 
     def row(name, times):
@@ -124,17 +118,9 @@ def measure(window):
 
 
 def main():
-    app = application()
-    with collecting_on_gui_thread():
-        window = MainWindow(Settings(), features=FEATURES, interactive=False)
-        window.setFixedSize(1920, 1080)
-        window.start()
-        window.activateWindow()
-        settle(window)
-        show(window, simulated_record("af", duration=900))
-        print(f"Qt platform: {app.platformName()}; a simulated record of 15 min at 300 Hz.\n")
+    with whole_window() as window:
+        show(window, simulated_record("af", duration=400))
         measure(window)
-        window.close()
 
 
 if __name__ == "__main__":

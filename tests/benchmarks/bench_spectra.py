@@ -1,7 +1,4 @@
-"""The five methods against the printed recursions and their peers, on one thread.
-
-Run `python -m tests.benchmarks.bench_spectra`.
-"""
+"""The five methods against the printed recursions and their peers, on one thread."""
 
 import itertools
 import time

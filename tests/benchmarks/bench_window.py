@@ -1,7 +1,7 @@
-"""The window's start, its first page and memory on long records, and the speed of scrolling.
+"""The window's start, and its first page and memory on long records.
 
 Each start is the real `ecgviewer` command in a fresh process, timed from before it is launched.
-Run it under `xvfb-run -a` to include a real X server; without a display it draws off screen.
+The memory is that of the window's process, without the model's.
 """
 
 import json
@@ -13,20 +13,12 @@ import tempfile
 import time
 from pathlib import Path
 
+from tests.benchmarks.measuring import megabytes
+
 HOURS = (1, 10, 24)
 RATE = 250
-STARTS = 3
+STARTS = 5
 SIZE = (1920, 1080)
-
-
-def peak_megabytes():
-    """Return this process's peak resident memory, which leaves out the model's process."""
-    status = Path("/proc/self/status")
-    if status.exists():  # `ru_maxrss` would start from the parent's on Linux
-        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
 def probe(launched, path, tour):
@@ -64,7 +56,7 @@ def probe(launched, path, tour):
             window.state.show(0, window.state.record.value.duration)
             wait_for(window, "trace")
             window.repaint()
-        print(json.dumps(marks | {"memory": peak_megabytes()}))
+        print(json.dumps(marks | {"memory": megabytes()}))
         window.close()
 
     def drawn(window):
@@ -88,34 +80,12 @@ def launch(path, *, tour=False):
     return json.loads(result.stdout)
 
 
-def scrolling(record, span=None):
-    """Return the ms from a step of a tenth of a page to its painted frame, with no features."""
-    from ecgviewer.gui.snapshot import offscreen_window
-
-    with offscreen_window(record, size=SIZE, features=()) as window:
-        if span:
-            window.state.show(0, span)
-            window.shell.background.wait_until_idle()
-        times = []
-        for _ in range(60):
-            began = time.perf_counter()
-            window.state.pan(window.state.view.value.span / 10)
-            window.shell.trace.repaint()
-            times.append(1000 * (time.perf_counter() - began))
-            window.shell.background.wait_until_idle()
-    return f"{statistics.median(times):.1f} ms, 95th percentile {sorted(times)[56]:.1f} ms"
-
-
 def main():
     import numpy as np
 
-    from ecgviewer.gui.app import application
-    from ecgviewer.records import read_record
     from ecgviewer.records.simulated import simulated_record
-    from tests.gui.synthetic import record_of, write_wfdb
+    from tests.gui.synthetic import write_wfdb
 
-    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
     y = simulated_record("sinus", duration=600, fs=RATE).signal()
     two_leads = np.column_stack([y, -0.6 * y])
     with tempfile.TemporaryDirectory() as name:
@@ -134,14 +104,6 @@ def main():
             marks = launch(holter, tour=True)
             stages = " | ".join(f"{marks[key]:.2f} s" for key in ("trace", "overview", "beats"))
             print(f"| {hours} h | {stages} | {marks['memory']:.0f} MB |")
-
-        app = application()
-        twelve = record_of({f"L{n}": np.roll(y, 9 * n) for n in range(12)}, fs=RATE)
-        print(f"\n| Scrolling at {SIZE[0]}×{SIZE[1]}, {app.platformName()} | Median frame |")
-        print("|---|---|")
-        print(f"| Two leads of 24 h, paper scale | {scrolling(read_record(holter))} |")
-        print(f"| The same, 10 min a page | {scrolling(read_record(holter), 600)} |")
-        print(f"| Twelve leads, paper scale | {scrolling(twelve)} |")
 
 
 if __name__ == "__main__":

@@ -42,8 +42,8 @@ def test_the_windows_installer_compiles_without_a_warning(script, tmp_path, tool
     (tmp_path / "app" / "_internal").mkdir(parents=True)
     (tmp_path / "app" / "_internal" / "é.dll").write_bytes(payload)
     icon = script("icons").write_icon(tmp_path / "app.ico", 256)
-    script("installers").compile_nsis(tmp_path / "app", icon, tmp_path / "setup.exe")
-    installer = (tmp_path / "setup.exe").read_bytes()
+    script("installers").compile_nsis(tmp_path / "app", icon, tmp_path / "installer.exe")
+    installer = (tmp_path / "installer.exe").read_bytes()
     assert installer.startswith(b"MZ") and len(installer) > len(payload)
     assert b'level="asInvoker"' in installer
 

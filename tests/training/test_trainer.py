@@ -27,17 +27,24 @@ def small_batches(monkeypatch):
         monkeypatch.setitem(RECIPES, name, smaller)
 
 
-def test_every_member_learns_and_fold_0_is_never_read(folder, tmp_path, monkeypatch, small_batches):
-    read, folds_read = Entry.read, set()
-    monkeypatch.setattr(Entry, "read", lambda entry: folds_read.add(entry.fold) or read(entry))
-    card = train("ensemble", tmp_path, Run(split_folder(folder), epochs=5))
-    assert folds_read == set(range(1, 10))
-    assert card.training["training_folds"] == list(range(2, 10))
+@pytest.mark.parametrize(
+    ("name", "epochs"), [("waveform", 25), ("features", 25), ("dense18plus", 8)]
+)
+def test_each_network_learns(folder, tmp_path, small_batches, name, epochs):
+    train(name, tmp_path, Run(split_folder(folder), epochs=epochs))
     for label, rhythm in RHYTHMS.items():
         unseen = simulated_record(rhythm, duration=10, seed=99).signal()
-        prediction = ecgviewer.classify(unseen, 300, tmp_path)
-        assert prediction.label == label
-        assert [max(each, key=each.get) for each in prediction.members.values()] == [label] * 3
+        assert ecgviewer.classify(unseen, 300, tmp_path).label == label
+
+
+def test_a_combined_model_trains_its_members_and_never_reads_fold_0(folder, tmp_path, monkeypatch):
+    read, folds_read = Entry.read, set()
+    monkeypatch.setattr(Entry, "read", lambda entry: folds_read.add(entry.fold) or read(entry))
+    card = train("ensemble", tmp_path, Run(split_folder(folder), epochs=1))
+    assert folds_read == set(range(1, 10))
+    assert card.training["training_folds"] == list(range(2, 10))
+    prediction = ecgviewer.classify(simulated_record("af").signal(), 300, tmp_path)
+    assert list(prediction.members) == card.members
 
 
 def test_an_interrupted_run_ends_on_the_same_weights(folder, tmp_path, monkeypatch, small_batches):
@@ -84,7 +91,7 @@ def test_without_a_fold_table_each_class_is_dealt_evenly(folder):
         ("REFERENCE.csv", "", "no REFERENCE.csv"),
         ("REFERENCE.csv", "af0,AFIB\n", "label 'AFIB'"),
         ("REFERENCE.csv", "absent,A\n", "names absent"),
-        ("FOLDS.csv", "af0,1\n", "no row 'af1,FOLD'"),
+        ("FOLDS.csv", "af0,1\n", "no row 'sinus0,FOLD'"),
     ],
 )
 def test_a_bad_label_table_names_its_fault(folder, tmp_path, file, text, cause):
