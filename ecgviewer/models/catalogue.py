@@ -69,7 +69,7 @@ MODELS = {
     ),
     "features": ModelKind(
         "Features",
-        "Small networks on measures of rhythm, beat shape and noise",
+        "Small networks on measures of rhythm, beat shape and noise, overall and beat by beat",
         "ensemble/features",
         module="features",
     ),

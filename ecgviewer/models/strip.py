@@ -40,10 +40,14 @@ class Strip:
         return len(self.signal) / MODEL_FS
 
     @property
+    def crosses_gap(self) -> Mask:
+        """For each beat but the last, whether samples are missing before the next."""
+        return np.diff(np.cumsum(self.missing)[self.peaks]) > 0
+
+    @property
     def rr(self) -> Floats:
         """RR intervals in seconds, without those that cross a gap."""
-        crosses_gap = np.diff(np.cumsum(self.missing)[self.peaks]) > 0
-        intervals: Floats = np.diff(self.peaks)[~crosses_gap] / MODEL_FS
+        intervals: Floats = np.diff(self.peaks)[~self.crosses_gap] / MODEL_FS
         return intervals
 
     @property

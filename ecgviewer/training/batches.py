@@ -9,7 +9,8 @@ from torch import nn
 from tqdm import tqdm
 
 from ecgviewer.models import waveform
-from ecgviewer.models.features import FeatureNet
+from ecgviewer.models.beat_table import N_COLUMNS, N_SCALARS, beat_table
+from ecgviewer.models.features import MOST_BEATS, N_BRANCHES, FeatureNet
 from ecgviewer.models.image import IMAGE_SETTINGS, strip_image
 from ecgviewer.models.labels import LABELS
 from ecgviewer.models.measures import measure
@@ -78,25 +79,36 @@ class WaveformBatches(ExampleBatches):
 
 
 class FeatureBatches(ExampleBatches):
-    """Measures of each record as it is, as another device's, and of a short crop of that."""
+    """Features of each record as it is, as another device's, and of a short crop of that."""
 
     def __init__(self, examples: Sequence[Example], network: nn.Module) -> None:
         super().__init__([example for example in examples if example.is_readable])
         rng = np.random.default_rng(0)
-        rows = []
+        rows, self.tables = [], []
         for example in tqdm(self.examples, "measuring", leave=False, disable=None):
             recorded, changed = example.versions
             crop = random_crop(changed, rng.choice((10, 10, 15, 20)), rng)
-            rows.append([measure(s) for s in (recorded, changed, changed if crop.defect else crop)])
+            versions = recorded, changed, changed if crop.defect else crop
+            rows.append([measure(strip) for strip in versions])
+            self.tables.append([beat_table(strip) for strip in versions])
         self.measures = np.array(rows)
         assert isinstance(network, FeatureNet)
-        network.learn_quantiles(torch.from_numpy(self.measures).flatten(0, 1))
+        network.on_measures.learn_quantiles(torch.from_numpy(self.measures).flatten(0, 1))
 
     def batch(
         self, chosen: Indices, progress: float, rng: np.random.Generator
     ) -> tuple[Floats, Floats]:
         versions = rng.choice(3, len(chosen), p=(0.55, 0.25, 0.2))
-        return self.measures[chosen, versions], self.targets[chosen]
+        tables = np.zeros((len(chosen), MOST_BEATS, N_COLUMNS), np.float32)
+        for row, index, version in zip(tables, chosen, versions, strict=True):
+            whole = self.tables[index][version]
+            count = min(max(3, int(len(whole) * rng.uniform(0.75, 1.2))), len(whole), MOST_BEATS)
+            first = rng.integers(len(whole) - count + 1)
+            row[:count] = whole[first : first + count]
+            row[:count, 0] += rng.normal(0, 0.07)
+            row[:count, N_SCALARS:] *= rng.uniform(0.8, 1.2)
+        inputs = np.hstack([self.measures[chosen, versions], tables.reshape(len(chosen), -1)])
+        return inputs, np.repeat(self.targets[chosen, :, None], N_BRANCHES, axis=2)
 
 
 class ImageBatches(ExampleBatches):

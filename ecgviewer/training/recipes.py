@@ -36,8 +36,8 @@ RECIPES = {
         "crops of 10 to 28 s, stretched time, polarity, gain, frequency and phase response, noise",
     ),
     "features": Recipe(
-        Schedule(epochs=30, batch_size=256, learning_rate=3e-3, weight_decay=0.5),
+        Schedule(epochs=24, batch_size=64, learning_rate=4e-3, weight_decay=0.3),
         lambda examples, network, _: FeatureBatches(examples, network),
-        "crops of 10 to 20 s, dropped measures",
+        "crops of 10 to 20 s, runs of beats, heart rate, wave size, dropped measures",
     ),
 }

@@ -72,7 +72,7 @@ class ImagePanel(QWidget):
             scale = Scale(0, 1, "", state[COLOUR_MAP].value)
             self._layers.append(scale.image(view.image.values, state.theme.value.window))
             tip = (
-                f"The spectrogram around {view.image.segments} beats, combined, on a log scale.\n"
+                f"The spectrogram around {view.image.segments} beats, combined; its fourth root.\n"
                 f"Dense18+ says {wording.answer(view.prediction.probabilities)}."
             )
         if view and state[SHOW_ATTENTION].value:
@@ -142,7 +142,7 @@ class ImagePanel(QWidget):
                 painter.drawText(
                     QRectF(0, y - line, area.left() - 6, 2 * line), right, f"{value:.3g}"
                 )
-        spacing = 1.6 * metrics.horizontalAdvance("−0.5 s")
+        spacing = 1.9 * metrics.horizontalAdvance("−0.25 s")
         for value, share in axis_ticks(view.image.times, area.width(), spacing):
             x = area.left() + share * area.width()
             text = f"{value:+.3g} s".replace("-", "−") if value else "R"
@@ -155,7 +155,7 @@ class ImagePanel(QWidget):
         ends = QRectF(bar.right() + 3, bar.top() - 2, BAR_GUTTER, bar.height() + 4)
         painter.drawText(ends, Qt.AlignmentFlag.AlignTop, "1")
         if ends.height() > 3 * line:
-            painter.drawText(ends, _MIDDLE, "log")
+            painter.drawText(ends, _MIDDLE, "∜")
             painter.drawText(ends, Qt.AlignmentFlag.AlignBottom, "0")
 
 
