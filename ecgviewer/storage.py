@@ -28,6 +28,13 @@ def resource_dir() -> Path:
     return installed if installed.is_dir() else package.parent / "resources"
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise EcgError(f"Cannot make the folder {path}: {error.strerror}.") from error
+
+
 @contextmanager
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which replaces `path` if the block succeeds."""

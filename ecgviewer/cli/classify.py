@@ -3,17 +3,19 @@
 import argparse
 import csv
 import sys
+from functools import partial
 from pathlib import Path
 
 from tqdm import tqdm
 
 from ecgviewer.cli import report
-from ecgviewer.cli.model_options import add_model_option, records_in
+from ecgviewer.cli.model_options import add_model_option, add_scheduler_option, records_in
 from ecgviewer.cli.record_options import add_record_options, open_record
 from ecgviewer.errors import EcgError
 from ecgviewer.export.tables import text_cell
-from ecgviewer.models import LABELS, Timeline, classify_record, rhythm_timeline
+from ecgviewer.models import LABELS, MODELS, Timeline, classify_record, rhythm_timeline
 from ecgviewer.models.batch import for_each
+from ecgviewer.models.catalogue import model_folder
 from ecgviewer.records import Record
 
 COLUMNS = "record,label,p_normal,p_af,p_other,p_noisy,uncertain,start_s,stop_s,note"
@@ -28,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="one row for each window of the record; AF burden goes to standard error",
     )
+    add_scheduler_option(parser)
     add_record_options(parser)
 
 
@@ -44,25 +47,35 @@ def run(arguments: argparse.Namespace) -> int:
             report(str(error))
             failed = True
 
-    def rows_of(path: Path) -> list[Row]:
-        record = open_record(path, arguments)
-        if arguments.timeline:
-            return _timeline_rows(record, arguments.model)
-        prediction = classify_record(record, model=arguments.model)
-        values = [prediction.probabilities[label] for label in LABELS]
-        row = _row(record, prediction.label, values, prediction.uncertain, prediction.span)
-        return [[*row, prediction.note]]
-
+    # A cluster's workers start elsewhere, so they get whole paths.
+    if arguments.scheduler and arguments.model not in MODELS:
+        arguments.model = str(model_folder(arguments.model))
+    sent = [path.absolute() for path in paths] if arguments.scheduler else paths
+    results = for_each(partial(_classify, arguments), sent, "classifying", arguments.scheduler)
     table = csv.writer(sys.stdout, lineterminator="\n")
     table.writerow(COLUMNS.split(","))
-    for path, rows in zip(paths, for_each(rows_of, paths, "classifying"), strict=True):
+    for result, path in zip(results, paths, strict=True):
         with tqdm.external_write_mode():
-            if isinstance(rows, EcgError):
-                report(str(rows) if path.stem in str(rows) else f"{path.name}: {rows}")
+            if isinstance(result, EcgError):
+                report(str(result) if path.stem in str(result) else f"{path.name}: {result}")
                 failed = True
-            else:
-                table.writerows(rows)
+                continue
+            rows, summary = result
+            table.writerows(rows)
+            if summary:
+                report(summary)
     return int(failed)
+
+
+def _classify(arguments: argparse.Namespace, path: Path) -> tuple[list[Row], str]:
+    """Return a record's rows, and a line for standard error."""
+    record = open_record(path, arguments)
+    if arguments.timeline:
+        return _timeline_rows(record, arguments.model)
+    prediction = classify_record(record, model=arguments.model)
+    values = [prediction.probabilities[label] for label in LABELS]
+    row = _row(record, prediction.label, values, prediction.uncertain, prediction.span)
+    return [[*row, prediction.note]], ""
 
 
 def _row(
@@ -73,17 +86,17 @@ def _row(
     return [text_cell(record.name), label, *probabilities, str(int(uncertain)), *times]
 
 
-def _timeline_rows(record: Record, model: str) -> list[Row]:
+def _timeline_rows(record: Record, model: str) -> tuple[list[Row], str]:
     with tqdm(desc=record.name, total=100, leave=False, disable=None, delay=1) as bar:
         timeline = rhythm_timeline(
             record, model=model, progress=lambda done: bar.update(round(100 * done) - bar.n)
         )
-    report(f"{record.name}: {_summary(timeline)}")
     windows = zip(timeline.labels, timeline.probabilities, timeline.uncertain, strict=True)
-    return [
+    rows = [
         [*_row(record, label, values.tolist(), uncertain, timeline.window(index)), ""]
         for index, (label, values, uncertain) in enumerate(windows)
     ]
+    return rows, f"{record.name}: {_summary(timeline)}"
 
 
 def _summary(timeline: Timeline) -> str:

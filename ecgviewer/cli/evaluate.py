@@ -14,7 +14,8 @@ from ecgviewer.models.catalogue import model_folder
 from ecgviewer.training import evaluation
 from ecgviewer.training.af_scoring import AfScores
 from ecgviewer.training.dataset import FOLDS_FILE, REPORT_FOLD, in_folds, list_entries
-from ecgviewer.training.scoring import Scores
+from ecgviewer.training.roc import RocScores
+from ecgviewer.training.scoring import Estimate, Scores
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -57,7 +58,9 @@ def run(arguments: argparse.Namespace) -> int | None:
     return None
 
 
-def _evaluate(arguments: argparse.Namespace, card: Card) -> tuple[str, Scores | AfScores]:
+def _evaluate(
+    arguments: argparse.Namespace, card: Card
+) -> tuple[str, Scores | RocScores | AfScores]:
     folder = arguments.paths[0]
     name = folder.resolve().name
     if arguments.timeline:
@@ -107,14 +110,20 @@ def _class_table(scores: Scores) -> str:
     lines += ["", "Confidence at least  Answered %  Accuracy %"]
     for step in scores.coverage:
         lines.append(f"{step.confidence:>19.1f}{step.answered:>12.1f}{step.accuracy:>12.1f}")
+    if scores.variants:
+        lines += ["", f"{'Variant':<28}{'Challenge score':<20}The model is ahead by"]
+    for each in scores.variants:
+        lines.append(f"{each.name:<28}{each.challenge_score.format():<20}{each.behind.format()}")
     return "\n".join(lines)
 
 
-def _af_table(scores: AfScores) -> str:
-    rows = {
-        "Sensitivity": scores.sensitivity,
-        "Positive predictivity": scores.positive_predictivity,
-        "Specificity": scores.specificity,
-        "F1": scores.f1,
-    }
-    return "\n".join(f"{name:<23}{estimate.format()}" for name, estimate in rows.items())
+def _af_table(scores: AfScores | RocScores) -> str:
+    lines = []
+    for name, estimate in vars(scores).items():
+        if isinstance(estimate, Estimate):
+            title = "AUC" if name == "auc" else name.replace("_", " ").capitalize()
+            lines.append(f"{title:<23}{estimate.format(3 if name == 'auc' else 1)}")
+    if isinstance(scores, RocScores):
+        lines += ["", "ROC curve: AF against Normal only", "False positives %  Sensitivity %"]
+        lines += [f"{false:>17.1f}{found:>15.1f}" for false, found in scores.roc]
+    return "\n".join(lines)

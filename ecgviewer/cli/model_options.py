@@ -18,6 +18,14 @@ def add_model_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_scheduler_option(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on the workers of this Dask scheduler, which must see the same paths",
+    )
+
+
 def records_in(path: Path) -> Sequence[Path]:
     """Return the records of a folder, of which there must be some, or the file itself."""
     if not path.is_dir():

@@ -6,6 +6,8 @@ from ecgviewer.models import DEFAULT_MODEL, MODELS, model_card
 from ecgviewer.models.cards import CARD_FILE
 from ecgviewer.models.catalogue import model_folder
 
+_HEADLINES = (("challenge_score", "challenge score", 1), ("auc", "AUC", 3))
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", nargs="?", help="print the card of this model or folder, as JSON")
@@ -18,8 +20,9 @@ def run(arguments: argparse.Namespace) -> None:
         return
     for name in MODELS:
         card = model_card(name)
-        print(f"{name:<13}{card.summary}{' (default)' if name == DEFAULT_MODEL else ''}")
+        print(f"{name:<17}{card.summary}{' (default)' if name == DEFAULT_MODEL else ''}")
         for data, scores in card.scores.items():
-            if score := scores.get("challenge_score"):
-                interval = f"{score['low']:.1f}-{score['high']:.1f}"
-                print(f"{'':<13}challenge score {score['value']:.1f} ({interval}) on {data}")
+            for key, title, digits in _HEADLINES:
+                if score := scores.get(key):
+                    value, low, high = (f"{score[k]:.{digits}f}" for k in ("value", "low", "high"))
+                    print(f"{'':<17}{title} {value} ({low}-{high}) on {data}")

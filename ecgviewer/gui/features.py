@@ -16,6 +16,7 @@ FEATURES = (
     "editing",
     "spectra",
     "prediction",
+    "systems",
     "exporting",
     "about",
 )

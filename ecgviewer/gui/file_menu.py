@@ -10,6 +10,7 @@ from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.widgets import menu_text, present
 from ecgviewer.records.formats import FORMATS
 from ecgviewer.records.simulated import EXAMPLES
+from ecgviewer.records.simulated_rhythms import RHYTHMS
 
 
 class FileMenu:
@@ -23,6 +24,10 @@ class FileMenu:
         for name, title in EXAMPLES.items():
             opening = partial(shell.opener.open_example, name)
             shell.add_action("File/Open simulated example", title, opening, needs_record=False)
+        more = "File/Open simulated example/More rhythms"
+        for name, rhythm in RHYTHMS.items():
+            opening = partial(shell.opener.open_example, name)
+            shell.add_action(more, rhythm.title, opening, needs_record=False)
         add("&Close", shell.opener.close, shortcut="Ctrl+W", section="quit")
         add("&Quit", shell.window.close, shortcut="Ctrl+Q", section="quit")
         shell.state.watch(self._list_recent, shell.opener.recent)

@@ -11,7 +11,7 @@ from ecgviewer.gui.navigation import LEFT_GUTTER, RIGHT_GUTTER, Crosshair, turn_
 from ecgviewer.gui.state import Cursor, ViewerState
 from ecgviewer.gui.theme import Theme
 from ecgviewer.gui.timefmt import time_ticks
-from ecgviewer.gui.widgets import faded, small_font
+from ecgviewer.gui.widgets import faded, plain_tip, small_font
 
 __all__ = ["LEFT_GUTTER", "RIGHT_GUTTER", "Plot", "TimeAxis", "TimePlot"]
 
@@ -64,6 +64,18 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         if message != self.message:
             self.message = message
             self.viewport().update()
+
+    def set_tip(self, text: str) -> None:
+        self.setToolTip(plain_tip(text))
+
+    def set_units(self, **units: str) -> None:
+        """Write a unit after each tick of the named axes, where a label would take too much room."""
+        for side, unit in units.items():
+            axis = self.getAxis(side)
+            axis.tickStrings = lambda ticks, *_, unit=unit: [
+                f"{tick:g}{unit}".replace("-", "−") for tick in ticks
+            ]
+            axis.picture = None
 
     def apply_theme(self, theme: Theme) -> None:
         """Called before the plot first shows and at each change of theme."""

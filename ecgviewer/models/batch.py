@@ -1,6 +1,9 @@
-"""Running a model over many records on all cores."""
+"""Running many jobs through joblib: on this machine's cores, or on a Dask cluster."""
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import TypeVar
 
 from tqdm import tqdm
@@ -11,32 +14,86 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 # Past this, the threads mostly wait for the interpreter lock.
 _MOST_THREADS = 4
+_CONNECT_S = 10
 
 
 def for_each(
-    work: Callable[[Item], Result], items: Sequence[Item], title: str
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    title: str,
+    scheduler: str | None = None,
 ) -> Iterator[Result | EcgError]:
     """Yield `work(item)`, or the `EcgError` that it raised, in order and with a progress bar.
 
     Each record runs on one thread: the networks are too small to gain much from several.
+    `scheduler` is the address of a Dask scheduler, whose workers then do the work.
     """
+    from joblib import cpu_count
+
+    return _results(work, items, title, "threading", min(cpu_count(), _MOST_THREADS), scheduler)
+
+
+def run_jobs(
+    work: Callable[[Item], object],
+    items: Sequence[Item],
+    title: str,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> None:
+    """Run long jobs, `jobs` at a time in processes of their own. The first error ends the run."""
+    from joblib import cpu_count
+
+    count = 1 if getattr(sys, "frozen", False) else jobs or cpu_count()  # loky needs a Python
+    for result in _results(work, items, title, "loky", count, scheduler):
+        if isinstance(result, EcgError):
+            raise result
+
+
+def _results(
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    title: str,
+    backend: str,
+    count: int,
+    scheduler: str | None,
+) -> Iterator[Result | EcgError]:
     import torch
-    from joblib import Parallel, cpu_count, delayed
+    from joblib import Parallel, delayed, parallel_config
 
-    def attempt(item: Item) -> Result | EcgError:
-        torch.set_num_threads(1)  # OpenMP keeps this for each thread
-        try:
-            return work(item)
-        except EcgError as error:
-            return error
-
-    before = torch.get_num_threads()
-    threads = max(1, min(len(items), cpu_count(), _MOST_THREADS))
+    before, count = torch.get_num_threads(), max(1, min(len(items), count))
     try:
-        results = Parallel(threads, "threading", return_as="generator")(
-            delayed(attempt)(item) for item in items
-        )
-        hidden = True if len(items) < 2 else None
-        yield from tqdm(results, title, len(items), leave=False, disable=hidden, unit="record")
+        with _cluster(scheduler) if scheduler else parallel_config(backend, n_jobs=count):
+            results = Parallel(return_as="generator")(map(delayed(partial(_attempt, work)), items))
+            hidden = True if len(items) < 2 else None
+            yield from tqdm(results, title, len(items), leave=False, disable=hidden)
     finally:
         torch.set_num_threads(before)
+
+
+def _attempt(work: Callable[[Item], Result], item: Item) -> Result | EcgError:
+    import torch
+
+    torch.set_num_threads(1)  # OpenMP keeps this for each thread
+    try:
+        return work(item)
+    except EcgError as error:
+        return EcgError(str(error))  # the plain kind is sure to cross to another process
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[None]:
+    from joblib import parallel_config
+
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise EcgError("--scheduler needs Dask: pip install distributed") from error
+    try:
+        client = Client(address, timeout=_CONNECT_S)
+    except (OSError, ValueError) as error:
+        raise EcgError(f"Cannot reach the Dask scheduler at {address}: {error}") from error
+    with client:
+        if not client.nthreads():
+            raise EcgError(f"The Dask scheduler at {address} has no workers.")
+        with parallel_config("dask", n_jobs=-1, client=client):
+            yield

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +21,13 @@ class Card:
 
     Attributes:
         name: The model's row in the model table.
+        classes: The labels that it can give; any other has the probability 0.
+        departures: What differs from the paper that it follows.
         settings: How a strip becomes the network's input.
         members: For a combined model, its subfolders.
         scales, biases: The calibration. The probabilities are the softmax of the biases plus
             the scaled logits of the network, or of each member's network.
+        variants: The scales and biases for other ways of running the system, by name.
         uncertain_below: The confidence under which an answer is marked as uncertain.
         training: Data, split, schedule and command.
         scores: Results by data set, as `ecgviewer evaluate --update-card` stores them.
@@ -33,10 +36,13 @@ class Card:
     name: str
     summary: str = ""
     limits: list[str] = field(default_factory=list)
+    classes: list[str] = field(default_factory=lambda: list(LABELS))
+    departures: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
     members: list[str] = field(default_factory=list)
     scales: list[float] = field(default_factory=lambda: [1.0])
     biases: list[float] = field(default_factory=lambda: [0.0] * len(LABELS))
+    variants: dict[str, dict[str, list[float]]] = field(default_factory=dict)
     uncertain_below: float = 0.0
     training: dict[str, Any] = field(default_factory=dict)
     scores: dict[str, Any] = field(default_factory=dict)
@@ -49,6 +55,15 @@ class Card:
             raise ValueError("its scales, biases and threshold must be numbers")
         if any(not member.isidentifier() for member in self.members):
             raise ValueError("its members must be plain folder names")
+        if not self.classes or not set(self.classes) <= set(LABELS):
+            raise ValueError(f"its classes must be among {', '.join(LABELS)}")
+        for name in self.variants:
+            self.of_variant(name)
+
+    def of_variant(self, name: str) -> "Card":
+        """Return the card with the calibration of one of `variants`."""
+        own = self.variants[name]
+        return replace(self, scales=own["scales"], biases=own["biases"], variants={})
 
     def write(self, folder: Path) -> None:
         text = json.dumps({"version": FORMAT_VERSION, **asdict(self)}, indent=2, ensure_ascii=False)

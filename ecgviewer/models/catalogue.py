@@ -3,13 +3,14 @@
 import hashlib
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
 from ecgviewer.errors import EcgError
 from ecgviewer.models.cards import CARD_FILE, WEIGHTS_FILE, Card
+from ecgviewer.models.labels import LABELS
 from ecgviewer.models.strip import Strip
 from ecgviewer.signals import Floats
 from ecgviewer.storage import resource_dir
@@ -22,7 +23,11 @@ ModelChoice = str | os.PathLike[str] | None
 
 
 class Architecture(Protocol):
-    """What a network's module provides."""
+    """What a network's module provides.
+
+    It may add `decide(network, strip, settings)`, which returns a `Decision` where one pass over
+    `encode` is not all, and `picture(network, strip, settings)` to show its input.
+    """
 
     SETTINGS: Mapping[str, Any]
 
@@ -35,17 +40,34 @@ class Architecture(Protocol):
 
 @dataclass(frozen=True)
 class ModelKind:
-    """One row: a network in `module`, or a combination of `members`."""
+    """One row: a network in `module`, or a combination of `members`.
+
+    `folder` holds the bundled weights, if there are any. `network` names another builder for the
+    same input, as "module:function".
+    """
 
     title: str
     summary: str
-    folder: str
+    folder: str = ""
     module: str = ""
+    network: str = ""
     members: tuple[str, ...] = ()
+    classes: tuple[str, ...] = LABELS
+    reads_beats: bool = True
 
     @property
     def architecture(self) -> Architecture:
         return cast(Architecture, import_module(f"{__package__}.{self.module}"))
+
+    def build(self) -> "nn.Module":
+        """Return the untrained network."""
+        module, _, builder = (self.network or f"{self.module}:build").partition(":")
+        network: nn.Module = getattr(import_module(f"{__package__}.{module}"), builder)()
+        return network
+
+
+def _on_averaged_image(title: str, network: str) -> ModelKind:
+    return ModelKind(title, f"{title} on a beat-averaged image", module="dense", network=network)
 
 
 MODELS = {
@@ -57,7 +79,7 @@ MODELS = {
     ),
     "dense18plus": ModelKind(
         "Dense18+",
-        "The densely connected network of Zhao et al. on the beat-averaged FourierKS image",
+        "The densely connected network of Zhao et al. on the beat-averaged image",
         "ensemble/dense18plus",
         module="dense",
     ),
@@ -66,6 +88,7 @@ MODELS = {
         "A 1-D residual network on the signal at 100 Hz",
         "ensemble/waveform",
         module="waveform",
+        reads_beats=False,
     ),
     "features": ModelKind(
         "Features",
@@ -73,7 +96,48 @@ MODELS = {
         "ensemble/features",
         module="features",
     ),
+    "rubin": ModelKind(
+        "Rubin",
+        "The quality gate, two DenseNets and boosted Normal/Other step of Rubin et al.",
+        "rubin",
+        module="published.rubin",
+        reads_beats=False,
+    ),
+    "multiscale": ModelKind(
+        "Multiscale",
+        "Six small CNNs on spectrograms of 1.7 to 55 s, with their decisions fused",
+        "multiscale",
+        module="published.multiscale",
+        reads_beats=False,
+    ),
+    "spectrogram-cnn": ModelKind(
+        "Spectrogram CNN",
+        "AF against Normal only: a small CNN on a long-window spectrogram up to 10 Hz",
+        "spectrogram-cnn",
+        module="published.spectrogram_cnn",
+        classes=("N", "A"),
+        reads_beats=False,
+    ),
 }
+"""The models that come with trained weights."""
+KINDS = MODELS | {
+    "googlenet": replace(
+        MODELS["spectrogram-cnn"],
+        title="GoogLeNet",
+        summary="AF against Normal only: GoogLeNet on a long-window spectrogram up to 10 Hz",
+        folder="",
+        network="published.inception:GoogLeNet",
+    ),
+    "forest": _on_averaged_image("Random forest", "published.forest:Forest"),
+    "cnn18": _on_averaged_image("CNN18", "dense:cnn18"),
+    "inceptionv3": _on_averaged_image("InceptionV3", "published.inception:inception_v3"),
+    "resnet18": _on_averaged_image("ResNet18", "published.residual:resnet18"),
+    "resnet34": _on_averaged_image("ResNet34", "published.residual:resnet34"),
+    "densenet18": _on_averaged_image("DenseNet18", "dense:densenet18"),
+}
+"""All that can be trained."""
+IMAGE_KINDS = tuple(name for name, kind in KINDS.items() if kind.module == "dense")
+"""Those that take any of the five representations."""
 DEFAULT_MODEL = "ensemble"
 IMAGE_MODEL = "dense18plus"
 WAVEFORM_MODEL = "waveform"
@@ -95,7 +159,7 @@ def model_card(model: ModelChoice = None) -> Card:
     """Return the card of a bundled or trained model."""
     folder = model_folder(model)
     card = Card.read(folder)
-    if card.name not in MODELS:
+    if card.name not in KINDS:
         raise EcgError(f"{folder} holds a '{card.name}' model, which this version does not know.")
     return card
 

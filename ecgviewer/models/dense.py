@@ -6,9 +6,11 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
+from ecgviewer.models.decision import Decision
 from ecgviewer.models.image import IMAGE_SETTINGS, strip_image
 from ecgviewer.models.labels import LABELS
 from ecgviewer.models.strip import Strip
+from ecgviewer.models.views import Picture
 from ecgviewer.signals import Floats
 
 SETTINGS = IMAGE_SETTINGS
@@ -22,22 +24,47 @@ def build() -> nn.Module:
     return Dense18Plus()
 
 
+def densenet18() -> nn.Module:
+    return Dense18Plus(both_poolings=False)
+
+
+def cnn18() -> nn.Module:
+    return Dense18Plus(connected=False)
+
+
 def encode(strip: Strip, settings: Mapping[str, Any]) -> Floats:
     """Return the network's input, shaped (1, frequency, time)."""
     return strip_image(strip, settings).values[None]
 
 
+def picture(network: nn.Module, strip: Strip, settings: Mapping[str, Any]) -> Picture:
+    image = strip_image(strip, settings)
+    return Picture("Averaged image", image.values, image.frequencies, image.times)
+
+
+def decide(network: nn.Module, strip: Strip, settings: Mapping[str, Any]) -> Decision:
+    image = torch.tensor(encode(strip, settings)[None], dtype=torch.float32)
+    if not isinstance(network, Dense18Plus):
+        return Decision(network(image)[0].double().numpy())
+    features = network.pooled(network.blocks(network.first(image)))[0]
+    return Decision(network.output(features).double().numpy(), features=features.numpy())
+
+
 class _DenseLayer(nn.Module):
-    def __init__(self, channels: int) -> None:
+    def __init__(self, channels: int, connected: bool) -> None:
         super().__init__()
+        self.connected = connected
         self.norm = nn.BatchNorm2d(channels)
+        self.relu = nn.ReLU(inplace=True)
         self.convolution = nn.Conv2d(channels, _GROWTH, 3, padding=1, bias=False)
 
     def activate(self, x: Tensor) -> Tensor:
-        return torch.relu_(self.norm(x))
+        activations: Tensor = self.relu(self.norm(x))
+        return activations
 
     def forward(self, x: Tensor) -> Tensor:
-        return torch.cat([x, self.convolution(self.activate(x))], dim=1)
+        made: Tensor = self.convolution(self.activate(x))
+        return torch.cat([x, made], dim=1) if self.connected else made
 
 
 def _transition(channels: int) -> nn.Sequential:
@@ -55,10 +82,13 @@ class Dense18Plus(nn.Module):
 
     Table 2 prints a 1×1 convolution in each dense layer, but the paper's text, depth and
     parameter count all fit plain BN–ReLU–3×3 layers, so those are built.
+
+    With only the average pooling it is the paper's DenseNet18, and not `connected` its CNN18.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, connected: bool = True, both_poolings: bool = True) -> None:
         super().__init__()
+        self.both_poolings = both_poolings
         self.first = nn.Conv2d(1, _FIRST_KERNELS, 7, padding=3, bias=False)
         layers: list[nn.Module] = []
         channels = _FIRST_KERNELS
@@ -67,10 +97,10 @@ class Dense18Plus(nn.Module):
                 layers.append(_transition(channels))
                 channels //= 2
             for _ in range(_LAYERS_PER_BLOCK):
-                layers.append(_DenseLayer(channels))
-                channels += _GROWTH
+                layers.append(_DenseLayer(channels, connected))
+                channels = channels * connected + _GROWTH
         self.blocks = nn.Sequential(*layers, nn.BatchNorm2d(channels), nn.ReLU())
-        self.output = nn.Linear(2 * channels, len(LABELS))
+        self.output = nn.Linear((1 + both_poolings) * channels, len(LABELS))
 
     def first_layer(self, image: Tensor) -> tuple[Tensor, Tensor]:
         """Return the first convolution's maps, and the same after the next BN and ReLU."""
@@ -79,8 +109,12 @@ class Dense18Plus(nn.Module):
         assert isinstance(following, _DenseLayer)
         return maps, following.activate(maps)
 
+    def pooled(self, maps: Tensor) -> Tensor:
+        mean = maps.mean((2, 3))
+        return torch.cat([mean, maps.amax((2, 3))], dim=1) if self.both_poolings else mean
+
     def head(self, maps: Tensor) -> Tensor:
-        logits: Tensor = self.output(torch.cat([maps.mean((2, 3)), maps.amax((2, 3))], dim=1))
+        logits: Tensor = self.output(self.pooled(maps))
         return logits
 
     def forward(self, image: Tensor) -> Tensor:

@@ -1,11 +1,12 @@
 """Why that answer: activations, Grad-CAM (Selvaraju et al. 2017), evidence and plain facts."""
 
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 from torch.nn import functional
 
 from ecgviewer.beats import template_correlation
@@ -15,12 +16,13 @@ from ecgviewer.models.catalogue import (
     WAVEFORM_MODEL,
     ModelChoice,
 )
+from ecgviewer.models.decision import Decision
 from ecgviewer.models.dense import Dense18Plus
 from ecgviewer.models.image import strip_image, with_method
 from ecgviewer.models.labels import LABELS
-from ecgviewer.models.model import Model, Network, as_batch, load_model
+from ecgviewer.models.model import Model, Network, as_batch, calibrated, load_model
 from ecgviewer.models.strip import MODEL_FS, Strip
-from ecgviewer.models.views import Evidence, Explanation, Facts, ImageView
+from ecgviewer.models.views import Evidence, Explanation, Facts, ImageView, SystemView
 from ecgviewer.models.waveform import STEP_S, WaveformNet
 from ecgviewer.signals import Floats
 
@@ -64,17 +66,43 @@ def view_image(
     with torch.no_grad():
         before, after = dense.first_layer(as_batch(image.values[None]))
         maps = dense.blocks(before)
-        logits = dense.head(maps).double().numpy()
+        decision = Decision(dense.head(maps)[0].double().numpy())
     size = image.values.shape
     attention = functional.interpolate(_grad_cam(maps, dense.head), size, mode="bilinear")
     return ImageView(
         image=image,
-        prediction=Model(network.card, (network,)).interpret(logits, strip.duration),
+        prediction=Model(network.card, (network,)).interpret([decision], strip.duration),
         kernels=dense.first.weight[:, 0].numpy().copy(),
         before=before[0].contiguous().numpy(),
         after=after[0].contiguous().numpy(),
         attention=_by_label(attention[0]),
     )
+
+
+def view_system(strip: Strip, model: ModelChoice = None) -> SystemView:
+    """Return a model's input picture and first activations; a combined model's are Dense18+'s."""
+    _require_beats(strip)
+    network = load_model(model).networks[0]
+    draw = getattr(network.architecture, "picture", None)
+    if draw is None:
+        return SystemView()
+    seen: list[Floats] = []
+
+    def keep_first(_layer: nn.Module, _inputs: object, output: Tensor) -> None:
+        if not seen:
+            seen.append(output[0].contiguous().numpy().copy())
+
+    with ExitStack() as hooks:
+        for layer in network.module.modules():
+            if isinstance(layer, nn.ReLU):
+                hooks.enter_context(layer.register_forward_hook(keep_first))
+        decision = network.decide(strip)
+    if decision.reason:
+        return SystemView(reason=decision.reason)
+    if course := decision.course:
+        course = course[0], calibrated(course[1][:, None], network.card)
+    picture = draw(network.module, strip, network.card.settings)
+    return SystemView(picture, seen[0] if seen else None, course)
 
 
 def trace_evidence(strip: Strip, model: ModelChoice = None) -> Evidence:

@@ -24,6 +24,15 @@ IMAGE_SETTINGS: Mapping[str, Any] = {
     "size": 50,
     "exponent": 0.25,
 }
+_ROWS = {"m": 50, "f0": 0.8}
+REPRESENTATIONS: Mapping[str, Mapping[str, Any]] = {
+    "fourierks": IMAGE_SETTINGS["spectrogram"],
+    "oscks": {**IMAGE_SETTINGS["spectrogram"], "q": 40.0},  # 2λ: the same variance as FourierKS
+    "stft": _ROWS,
+    "cwt": _ROWS,
+    "burg": _ROWS,
+}
+"""Each method's settings for training, on common axes."""
 _COLUMN_STEP = 3  # samples at 300 Hz, whatever the decimation
 # In units of a typical QRS: room for a P wave between the beats, and for a tall beat on them.
 _LIMIT_BETWEEN, _LIMIT_ON_BEAT = 0.12, 1.6
@@ -36,6 +45,12 @@ def with_method(
 ) -> dict[str, Any]:
     """Return `settings` with another spectrogram, which may reach up to 150 Hz."""
     return {**settings, "method": method, "spectrogram": dict(options), "decimation": 1}
+
+
+def settings_for(representation: str) -> dict[str, Any]:
+    """Return the settings that a network is trained with on one of `REPRESENTATIONS`."""
+    options = dict(REPRESENTATIONS[representation])
+    return {**IMAGE_SETTINGS, "method": representation, "spectrogram": options}
 
 
 def strip_image(strip: Strip, settings: Mapping[str, Any]) -> AveragedImage:

@@ -1,5 +1,6 @@
 """A loaded model: its card, and its network or its members."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -12,7 +13,16 @@ from torch import nn
 
 from ecgviewer.errors import EcgError
 from ecgviewer.models.cards import CARD_FILE, WEIGHTS_FILE, Card
-from ecgviewer.models.catalogue import MODELS, ModelChoice, model_card, model_folder
+from ecgviewer.models.catalogue import (
+    IMAGE_MODEL,
+    KINDS,
+    Architecture,
+    ModelChoice,
+    model_card,
+    model_folder,
+)
+from ecgviewer.models.decision import Decision
+from ecgviewer.models.labels import LABELS
 from ecgviewer.models.prediction import Prediction, by_label
 from ecgviewer.models.strip import Strip
 from ecgviewer.signals import Floats
@@ -25,13 +35,25 @@ class Network:
     card: Card
     module: nn.Module
 
+    @property
+    def architecture(self) -> Architecture:
+        return KINDS[self.card.name].architecture
+
     def encode(self, strip: Strip) -> Floats:
-        return MODELS[self.card.name].architecture.encode(strip, self.card.settings)
+        return self.architecture.encode(strip, self.card.settings)
 
     def logits(self, encoded: Floats) -> Floats:
         with torch.inference_mode():
             logits: Floats = self.module(as_batch(encoded))[0].double().numpy()
         return logits
+
+    def decide(self, strip: Strip) -> Decision:
+        decide = getattr(self.architecture, "decide", None)
+        if decide is None:
+            return Decision(self.logits(self.encode(strip)))
+        with torch.inference_mode():
+            decision: Decision = decide(self.module, strip, self.card.settings)
+        return decision
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,28 +63,39 @@ class Model:
     card: Card
     networks: tuple[Network, ...]
 
-    def logits(self, strip: Strip) -> Floats:
-        """Return each network's raw output, shaped (network, class)."""
-        return np.array([network.logits(network.encode(strip)) for network in self.networks])
+    def decide(self, strip: Strip) -> list[Decision]:
+        """Return each network's raw decision on a strip that has no defect."""
+        return [network.decide(strip) for network in self.networks]
 
     def predict(self, strip: Strip) -> Prediction:
         if defect := strip.defect:
             return Prediction.unreadable(defect, self.card.name, (0.0, strip.duration))
-        return self.interpret(self.logits(strip), strip.duration)
+        return self.interpret(self.decide(strip), strip.duration)
 
-    def interpret(self, logits: Floats, duration: float) -> Prediction:
-        """Turn the networks' logits for a strip of `duration` seconds into a prediction."""
-        probabilities = calibrated(logits, self.card)
-        members = {
-            network.card.name: by_label(calibrated(own[None], network.card))
-            for network, own in zip(self.networks, logits, strict=True)
-        }
+    def interpret(self, decisions: Sequence[Decision], duration: float) -> Prediction:
+        """Turn the networks' decisions on a strip of `duration` seconds into a prediction."""
+        card, first = self.card, decisions[0]
+        if first.reason:
+            return Prediction.unreadable(first.reason, card.name, (0.0, duration))
+        probabilities = calibrated(np.array([each.logits for each in decisions]), card)
+        members, features = {}, None
+        for network, own in zip(self.networks, decisions, strict=True):
+            members[network.card.name] = by_label(calibrated(own.logits[None], network.card))
+            features = own.features if network.card.name == IMAGE_MODEL else features
         return Prediction(
             probabilities=by_label(probabilities),
-            model=self.card.name,
+            model=card.name,
             span=(0.0, duration),
-            uncertain=bool(probabilities.max() < self.card.uncertain_below),
-            members=members if self.card.members else {},
+            uncertain=bool(probabilities.max() < card.uncertain_below),
+            members=members if card.members else {},
+            classes=tuple(card.classes),
+            stage=first.stage,
+            variants={
+                name: by_label(calibrated(logits[None], card.of_variant(name)))
+                for name, logits in first.variants.items()
+                if name in card.variants
+            },
+            features=features,
         )
 
 
@@ -73,6 +106,7 @@ def as_batch(encoded: Floats) -> torch.Tensor:
 def calibrated(logits: Floats, card: Card) -> Floats:
     """Turn logits shaped (..., network, class) into probabilities shaped (..., class)."""
     pooled = np.asarray(card.scales) @ logits + card.biases
+    pooled = np.where([label in card.classes for label in LABELS], pooled, -np.inf)
     odds = np.exp(pooled - pooled.max(axis=-1, keepdims=True))
     probabilities: Floats = odds / odds.sum(axis=-1, keepdims=True)
     return probabilities
@@ -85,17 +119,17 @@ def load_model(model: ModelChoice = None) -> Model:
     return _load(folder, card_file.stat().st_mtime_ns if card_file.exists() else 0)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def _load(folder: Path, _modified: int) -> Model:
     card = model_card(folder)
     if card.members:
         return Model(card, tuple(load_model(folder / name).networks[0] for name in card.members))
-    if not MODELS[card.name].module:
+    if not KINDS[card.name].module:
         raise EcgError(f"The card in {folder} is that of a combined model, but lists no members.")
     path = folder / WEIGHTS_FILE
     # Building draws random weights; the caller's random stream is not ours to move.
     with torch.random.fork_rng(devices=[]):
-        module = MODELS[card.name].architecture.build()
+        module = KINDS[card.name].build()
     try:
         module.load_state_dict(load(path.read_bytes()))
     except OSError as error:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ecgviewer.models.labels import LABELS, NOISY
+from ecgviewer.models.labels import LABEL_NAMES, LABELS, NOISY
 from ecgviewer.signals import Floats
 
 Probabilities = Mapping[str, float]
@@ -28,6 +28,10 @@ class Prediction:
         reason: Why no rhythm could be read (the label is then "~"), or "".
         uncertain: The confidence is below the threshold on the model's card.
         members: For a combined model, each member's own probabilities by its name.
+        classes: The labels that the model can give. It forces any rhythm into one of them.
+        stage: For a system of stages, a sentence on which one decided.
+        variants: The probabilities from other ways of running the system, by name.
+        features: What the last layer of Dense18+ read, if the model includes it.
     """
 
     probabilities: Probabilities
@@ -37,6 +41,10 @@ class Prediction:
     reason: str = ""
     uncertain: bool = False
     members: Mapping[str, Probabilities] = field(default_factory=dict)
+    classes: tuple[str, ...] = LABELS
+    stage: str = ""
+    variants: Mapping[str, Probabilities] = field(default_factory=dict)
+    features: Floats | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def unreadable(cls, reason: str, model: str, span: tuple[float, float]) -> "Prediction":
@@ -57,11 +65,21 @@ class Prediction:
         return any(likeliest(member) != self.label for member in self.members.values())
 
     @property
+    def restriction(self) -> str:
+        """A sentence if the model knows only some of the classes, or ""."""
+        if set(self.classes) == set(LABELS):
+            return ""
+        names = " against ".join(LABEL_NAMES[label] for label in reversed(self.classes))
+        return f"{names} only: any other rhythm, or noise, is called one of these."
+
+    @property
     def note(self) -> str:
         """All that qualifies the label, in plain sentences, or ""."""
         start, stop = self.span
         sentences = (
             (self.reason, self.reason),
+            (self.restriction, self.restriction),
+            (self.stage, self.stage),
             (self.uncertain, "Uncertain."),
             (self.members_disagree, "The members disagree."),
             (self.partial, f"Only {start:.0f}–{stop:.0f} s of a long record; see its timeline."),

@@ -23,9 +23,11 @@ class Strip:
 
     `signal` is at 300 Hz, band-passed, scaled so that a typical QRS reaches 1, and 0 where
     `missing`. It does not depend on the unit, so uncalibrated records need no special case.
+    `unfiltered` is the same before the band-pass, for systems that bring their own filter.
     """
 
     signal: Floats
+    unfiltered: Floats
     missing: Mask
     find_peaks: Callable[[], Indices] = field(repr=False)
 
@@ -65,6 +67,7 @@ class Strip:
         """Return samples `first` up to `end`, with the beats among them."""
         return Strip(
             self.signal[first:end],
+            self.unfiltered[first:end],
             self.missing[first:end],
             lambda: self.peaks[(self.peaks >= first) & (self.peaks < end)] - first,
         )
@@ -82,7 +85,8 @@ def prepare(y: ArrayLike, fs: float, peaks: ArrayLike | None = None) -> Strip:
     missing = np.isnan(resampled)
     filled = bridge_gaps(resampled)
     padding = min(len(filled) - 1, round(MODEL_FS))
-    signal = sosfiltfilt(_filter(), filled - np.median(filled), padtype="even", padlen=padding)
+    centred = filled - np.median(filled)
+    signal = sosfiltfilt(_filter(), centred, padtype="even", padlen=padding)
     signal[missing] = 0
     scale = _typical_peak(signal[~missing])
     is_flat = scale <= 1e-9 * np.abs(filled).max()
@@ -95,8 +99,10 @@ def prepare(y: ArrayLike, fs: float, peaks: ArrayLike | None = None) -> Strip:
         moved = np.round(found * (MODEL_FS / rate)).astype(np.int64)
         return np.unique(np.minimum(moved, len(missing) - 1))
 
-    scaled = np.zeros_like(signal) if is_flat else signal / scale
-    return Strip(scaled.astype(np.float32), missing, find_peaks)
+    scaled, unfiltered = (
+        (x / (np.inf if is_flat else scale)).astype(np.float32) for x in (signal, centred)
+    )
+    return Strip(scaled, unfiltered, missing, find_peaks)
 
 
 def checked_peaks(peaks: ArrayLike, n_samples: int) -> Indices:

@@ -27,6 +27,32 @@ class ImageView:
 
 
 @dataclass(frozen=True, eq=False)
+class Picture:
+    """A system's input, shaped (frequency, time), with its pixels' centres in Hz and seconds."""
+
+    title: str
+    values: Floats
+    frequencies: Floats
+    times: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SystemView:
+    """Any model at work on one strip. What it does not have is None.
+
+    Attributes:
+        activations: The first layer's maps for `picture`, shaped (kernel, row, column).
+        course: Times in seconds, and the probabilities (time, class) from the signal up to each.
+        reason: Why the system read no rhythm, and so made no picture.
+    """
+
+    picture: Picture | None = None
+    activations: Floats | None = None
+    course: tuple[Floats, Floats] | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Evidence:
     """For each label, how much each moment spoke for it to the waveform network, from 0 to 1.
 

@@ -7,7 +7,18 @@ import numpy as np
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.record import Annotations, Lead, Record, Span, Tone
-from ecgviewer.records.simulated_waves import Wave, add_beat, band_noise, fibrillation_waves
+from ecgviewer.records.simulated_rhythms import RHYTHMS, simulate_rhythm
+from ecgviewer.records.simulated_waves import (
+    EARLY_P,
+    NARROW_QRS,
+    SINUS_P,
+    VENTRICULAR,
+    Wave,
+    add_beat,
+    band_noise,
+    fibrillation_waves,
+    t_wave,
+)
 from ecgviewer.signals import Floats, as_rate
 
 EXAMPLES = {
@@ -17,6 +28,7 @@ EXAMPLES = {
     "noise": "Noisy recording",
     "tones": "Test tones",
 }
+TITLES = EXAMPLES | {name: rhythm.title for name, rhythm in RHYTHMS.items()}
 
 # Eq. 25 of Zhao, Särkkä and Rad (2020), whose first tones start at 1 s.
 _TONES = (
@@ -28,29 +40,16 @@ _TONES = (
     Tone(400, 500, 0.1),
 )
 
-_P = Wave(-0.155, 0.09, 0.023, 0.019)
-_EARLY_P = Wave(-0.13, -0.05, 0.018, 0.018)
-_NARROW_QRS = (
-    Wave(-0.026, -0.07, 0.007, 0.006),
-    Wave(0, 0.95, 0.0115, 0.0095),
-    Wave(0.028, -0.2, 0.008, 0.012),
-)
-_VENTRICULAR = (
-    Wave(-0.055, 0.16, 0.014, 0.012),
-    Wave(0, -1.15, 0.021, 0.029),
-    Wave(0.26, 0.45, 0.085, 0.055),
-)
-
 
 def simulated_record(
     name: str, *, duration: float | None = None, fs: float | None = None, seed: int = 0
 ) -> Record:
-    """Return one of `EXAMPLES`, with its true beats as annotations.
+    """Return one of `EXAMPLES` or `RHYTHMS`, with its true beats as annotations.
 
     An ECG lasts 30 s at 300 Hz unless told otherwise; "tones" lasts 500 s at 10 Hz.
     """
-    if name not in EXAMPLES:
-        raise EcgError(f"There is no example {name!r}; choose from {', '.join(EXAMPLES)}.")
+    if name not in TITLES:
+        raise EcgError(f"There is no example {name!r}; choose from {', '.join(TITLES)}.")
     tones = name == "tones"
     rate = as_rate((10 if tones else 300) if fs is None else fs)
     seconds = (500 if tones else 30) if duration is None else duration
@@ -61,9 +60,10 @@ def simulated_record(
     if tones:
         y, annotations, lead = _tones(rng, size, rate), Annotations(), Lead("y", unit="")
     else:
-        (y, annotations), lead = _ecg(name, rng, size, rate), Lead("I")
+        simulate = simulate_rhythm if name in RHYTHMS else _ecg
+        (y, annotations), lead = simulate(name, rng, size, rate), Lead("I")
     return Record(
-        name=f"{EXAMPLES[name]} (simulated)",
+        name=f"{TITLES[name]} (simulated)",
         fs=rate,
         n_samples=size,
         leads=(lead,),
@@ -106,12 +106,10 @@ def _rhythm(name: str, rng: np.random.Generator) -> Iterator[tuple[float, str]]:
 
 def _waves(symbol: str, interval: float, fibrillating: bool) -> tuple[Wave, ...]:
     if symbol == "V":
-        return _VENTRICULAR
-    stretch = (0.5 + 0.5 * interval / 0.83) ** 0.5
-    t_wave = Wave(0.255 * stretch, 0.13 if fibrillating else 0.26, 0.058 * stretch, 0.036)
+        return VENTRICULAR
     if fibrillating:
-        return (*_NARROW_QRS, t_wave)
-    return (_EARLY_P if symbol == "A" else _P, *_NARROW_QRS, t_wave)
+        return (*NARROW_QRS, t_wave(interval, 0.13))
+    return (EARLY_P if symbol == "A" else SINUS_P, *NARROW_QRS, t_wave(interval))
 
 
 def _ecg(name: str, rng: np.random.Generator, size: int, fs: float) -> tuple[Floats, Annotations]:

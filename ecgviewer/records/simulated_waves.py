@@ -17,6 +17,26 @@ class Wave(NamedTuple):
     fall: float
 
 
+SINUS_P = Wave(-0.155, 0.09, 0.023, 0.019)
+EARLY_P = Wave(-0.13, -0.05, 0.018, 0.018)
+NARROW_QRS = (
+    Wave(-0.026, -0.07, 0.007, 0.006),
+    Wave(0, 0.95, 0.0115, 0.0095),
+    Wave(0.028, -0.2, 0.008, 0.012),
+)
+VENTRICULAR = (
+    Wave(-0.055, 0.16, 0.014, 0.012),
+    Wave(0, -1.15, 0.021, 0.029),
+    Wave(0.26, 0.45, 0.085, 0.055),
+)
+
+
+def t_wave(interval: float, height: float = 0.26) -> Wave:
+    """Return the T wave of a beat that comes `interval` seconds after the last."""
+    stretch = (0.5 + 0.5 * interval / 0.83) ** 0.5
+    return Wave(0.255 * stretch, height, 0.058 * stretch, 0.036)
+
+
 def add_beat(y: Floats, fs: float, time: float, waves: Sequence[Wave], gain: float = 1.0) -> None:
     """Add one beat to `y` in place, with its R-peak at `time` seconds."""
     for wave in waves:

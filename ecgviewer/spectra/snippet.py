@@ -10,7 +10,7 @@ from ecgviewer.errors import EcgError
 from ecgviewer.records.answers import Answers
 from ecgviewer.records.reading import build_record, read_contents
 from ecgviewer.records.record import Record
-from ecgviewer.records.simulated import EXAMPLES, simulated_record
+from ecgviewer.records.simulated import TITLES, simulated_record
 from ecgviewer.spectra.view import ViewRequest, read_excerpt
 
 _UNITS = (None, "mV", "uV", "V", "nV", "counts")
@@ -29,7 +29,7 @@ def _opening_lines(request: ViewRequest) -> list[str]:
     """A record does not say with which options it was opened, so find some that give it again."""
     record, lead = request.channel.record, request.channel.lead
     if record.path is None:
-        for name, title in EXAMPLES.items():
+        for name, title in TITLES.items():
             if not record.name.startswith(title):
                 continue
             example = simulated_record(name, duration=record.duration, fs=record.fs)

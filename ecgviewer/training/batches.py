@@ -1,27 +1,27 @@
 """How each kind of network gets its augmented batches."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import torch
 from torch import nn
 from tqdm import tqdm
 
+from ecgviewer.errors import EcgError
 from ecgviewer.models import waveform
 from ecgviewer.models.beat_table import N_COLUMNS, N_SCALARS, beat_table
 from ecgviewer.models.features import MOST_BEATS, N_BRANCHES, FeatureNet
-from ecgviewer.models.image import IMAGE_SETTINGS, strip_image
+from ecgviewer.models.image import strip_image
 from ecgviewer.models.labels import LABELS
 from ecgviewer.models.measures import measure
-from ecgviewer.models.model import Model, calibrated
+from ecgviewer.models.model import Model
 from ecgviewer.models.strip import MODEL_FS, Strip
 from ecgviewer.signals import Floats, Indices
 from ecgviewer.spectra.averaged import local_average
 from ecgviewer.training.augment import random_crop, reshape_waves
 
-# An epoch shows each record this often on average. Calibration takes the bias out again.
-_SHOWINGS = np.array([0.7, 1.5, 1.25, 2.0])
 _SMOOTHING = 0.04
 _IMAGES_A_RECORD = 4
 
@@ -38,16 +38,40 @@ class Example:
         return not any(strip.defect for strip in self.versions)
 
 
+@dataclass(frozen=True)
+class Material:
+    """All that a recipe works with. `network` is the part that is to learn."""
+
+    examples: Sequence[Example]
+    network: nn.Module
+    settings: Mapping[str, Any]
+    seed: int
+    teacher: Model | None
+
+
+def coarsened(images: Floats, progress: float) -> Floats:
+    """Add the channel axis. Neighbouring rows differ little, so early epochs get fewer."""
+    size = images.shape[1]
+    rows = 16 if progress < 0.65 else 32 if progress < 0.8 else size
+    pooled: Floats = local_average(size, rows) @ images
+    return pooled[:, None]
+
+
 class ExampleBatches:
     """What all kinds share: the order of an epoch, and the targets."""
 
+    showings: Floats = np.array([0.7, 1.5, 1.25, 2.0])
+    """How often an epoch shows a record of each class. Calibration takes the bias out again."""
+
     def __init__(self, examples: Sequence[Example]) -> None:
+        if not examples:
+            raise EcgError("No training record has beats that this model can read.")
         self.examples = examples
         self.classes = np.array([example.class_index for example in examples])
         self.targets = np.eye(len(LABELS))[self.classes] * (1 - _SMOOTHING) + _SMOOTHING / 4
 
     def order(self, rng: np.random.Generator) -> Indices:
-        counts = (_SHOWINGS[self.classes] + rng.random(len(self.classes))).astype(int)
+        counts = (self.showings[self.classes] + rng.random(len(self.classes))).astype(int)
         return rng.permutation(np.repeat(np.arange(len(counts)), counts))
 
     def version(self, index: int, rng: np.random.Generator) -> int:
@@ -57,6 +81,9 @@ class ExampleBatches:
 
 class WaveformBatches(ExampleBatches):
     """Crops of one length a batch, slightly stretched and reshaped."""
+
+    def __init__(self, material: Material) -> None:
+        super().__init__(material.examples)
 
     def batch(
         self, chosen: Indices, progress: float, rng: np.random.Generator
@@ -81,8 +108,8 @@ class WaveformBatches(ExampleBatches):
 class FeatureBatches(ExampleBatches):
     """Features of each record as it is, as another device's, and of a short crop of that."""
 
-    def __init__(self, examples: Sequence[Example], network: nn.Module) -> None:
-        super().__init__([example for example in examples if example.is_readable])
+    def __init__(self, material: Material) -> None:
+        super().__init__([example for example in material.examples if example.is_readable])
         rng = np.random.default_rng(0)
         rows, self.tables = [], []
         for example in tqdm(self.examples, "measuring", leave=False, disable=None):
@@ -92,8 +119,8 @@ class FeatureBatches(ExampleBatches):
             rows.append([measure(strip) for strip in versions])
             self.tables.append([beat_table(strip) for strip in versions])
         self.measures = np.array(rows)
-        assert isinstance(network, FeatureNet)
-        network.on_measures.learn_quantiles(torch.from_numpy(self.measures).flatten(0, 1))
+        assert isinstance(material.network, FeatureNet)
+        material.network.on_measures.learn_quantiles(torch.from_numpy(self.measures).flatten(0, 1))
 
     def batch(
         self, chosen: Indices, progress: float, rng: np.random.Generator
@@ -112,14 +139,11 @@ class FeatureBatches(ExampleBatches):
 
 
 class ImageBatches(ExampleBatches):
-    """Averaged images of random stretches, so of random subsets of a record's beats.
+    """Averaged images of random stretches, so of random subsets of a record's beats."""
 
-    Neighbouring rows differ little, so early epochs use fewer and cost a third as much.
-    """
-
-    def __init__(self, examples: Sequence[Example], teacher: Model | None) -> None:
-        super().__init__([example for example in examples if example.is_readable])
-        self.teacher = teacher
+    def __init__(self, material: Material) -> None:
+        super().__init__([example for example in material.examples if example.is_readable])
+        self.teacher, self.settings = material.teacher, material.settings
         self.drawn: dict[tuple[int, int], tuple[Floats, Floats]] = {}
 
     def batch(
@@ -128,9 +152,7 @@ class ImageBatches(ExampleBatches):
         draws = [self._draw(int(index), int(rng.integers(_IMAGES_A_RECORD))) for index in chosen]
         images, targets = map(np.array, zip(*draws, strict=True))
         images **= rng.uniform(0.9, 1.1, (len(images), 1, 1))
-        size = images.shape[1]
-        rows = 16 if progress < 0.65 else 32 if progress < 0.8 else size
-        return (local_average(size, rows) @ images)[:, None], targets
+        return coarsened(images, progress), targets
 
     def _draw(self, index: int, number: int) -> tuple[Floats, Floats]:
         if (index, number) not in self.drawn:
@@ -139,7 +161,8 @@ class ImageBatches(ExampleBatches):
             strip, target = self._strip(index, rng), self.targets[index]
             if self.teacher:
                 # The teacher sees the same stretch, which may lack the beat behind the label.
-                target = (target + calibrated(self.teacher.logits(strip), self.teacher.card)) / 2
+                taught = self.teacher.predict(strip).probabilities
+                target = (target + np.array([taught[label] for label in LABELS])) / 2
             self.drawn[index, number] = self._image(strip, rng), target
         return self.drawn[index, number]
 
@@ -151,6 +174,7 @@ class ImageBatches(ExampleBatches):
 
     def _image(self, strip: Strip, rng: np.random.Generator) -> Floats:
         reshaped = reshape_waves(strip.signal[None], MODEL_FS, rng)[0]
-        half_width = IMAGE_SETTINGS["half_width"] * rng.uniform(0.97, 1.03)
-        settings = {**IMAGE_SETTINGS, "half_width": half_width}
-        return strip_image(Strip(reshaped, strip.missing, lambda: strip.peaks), settings).values
+        half_width = self.settings["half_width"] * rng.uniform(0.97, 1.03)
+        settings = {**self.settings, "half_width": half_width}
+        changed = replace(strip, signal=reshaped, find_peaks=lambda: strip.peaks)
+        return strip_image(changed, settings).values

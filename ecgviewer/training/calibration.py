@@ -1,5 +1,7 @@
 """Turning logits into honest probabilities, on records that no network was trained on."""
 
+from collections.abc import Collection
+
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_softmax
@@ -14,7 +16,9 @@ _CLASS_WEIGHTS = np.array([1.0, 1.2, 1.2, 1.5])
 _PULL = 2.0
 
 
-def fit_calibration(logits: Floats, truth: Indices) -> tuple[list[float], list[float]]:
+def fit_calibration(
+    logits: Floats, truth: Indices, classes: Collection[str] = LABELS
+) -> tuple[list[float], list[float]]:
     """Fit a scale for each network and a bias for each class by maximum likelihood.
 
     `logits` is shaped (record, network, class). With several networks, the scales are also
@@ -22,9 +26,10 @@ def fit_calibration(logits: Floats, truth: Indices) -> tuple[list[float], list[f
     """
     count = logits.shape[1]
     start = np.array([1 / count] * count + [0.0] * len(LABELS))
+    ruled_out = np.where([label in classes for label in LABELS], 0, -np.inf)
 
     def loss(values: Floats) -> float:
-        pooled = log_softmax(values[:count] @ logits + values[count:], axis=1)
+        pooled = log_softmax(values[:count] @ logits + values[count:] + ruled_out, axis=1)
         fit = -_CLASS_WEIGHTS[truth] @ pooled[np.arange(len(truth)), truth]
         return float(fit + _PULL * np.sum((values - start) ** 2))
 

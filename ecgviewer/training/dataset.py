@@ -42,6 +42,16 @@ class Split:
     training: Sequence[Entry]
     calibration: Sequence[Entry]
 
+    def of_classes(self, labels: Collection[str]) -> "Split":
+        """Keep to these classes. `entries` stays whole, since it tells which data this is."""
+        training, calibration = (
+            [entry for entry in part if entry.label in labels]
+            for part in (self.training, self.calibration)
+        )
+        if not calibration or len({entry.label for entry in training}) < 2:
+            raise EcgError(f"{self.name} has too few records of {' and '.join(labels)}.")
+        return Split(self.name, self.entries, training, calibration)
+
 
 def split_folder(folder: Path, calibration_fold: int = 1) -> Split:
     if calibration_fold == REPORT_FOLD:
@@ -68,7 +78,7 @@ def list_entries(folder: Path) -> list[Entry]:
         if name not in paths:
             raise EcgError(f"REFERENCE.csv names {name}, which is not in {folder}.")
     table = folder / FOLDS_FILE
-    folds = _read_folds(table, labels) if table.exists() else _deal_folds(labels)
+    folds = _read_folds(table, labels) if table.exists() else deal_folds(labels)
     return [Entry(name, paths[name], labels[name], folds[name]) for name in sorted(labels)]
 
 
@@ -100,7 +110,8 @@ def _read_folds(table: Path, names: Collection[str]) -> dict[str, int]:
     return folds
 
 
-def _deal_folds(labels: dict[str, str]) -> dict[str, int]:
+def deal_folds(labels: dict[str, str], folds: int = N_FOLDS) -> dict[str, int]:
+    """Return a fold for each name, with each class spread evenly."""
     # By a hash of the name: the same on every machine, and unrelated to the order of recording.
     dealt = sorted(labels, key=lambda name: (labels[name], hashlib.sha256(name.encode()).digest()))
-    return {name: position % N_FOLDS for position, name in enumerate(dealt)}
+    return {name: position % folds for position, name in enumerate(dealt)}

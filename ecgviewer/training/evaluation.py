@@ -1,6 +1,7 @@
 """Running a model over labelled data and scoring it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -9,8 +10,9 @@ import numpy as np
 from ecgviewer.errors import EcgError
 from ecgviewer.models import LABELS, Card, Prediction, classify_record, rhythm_timeline
 from ecgviewer.models.batch import for_each
-from ecgviewer.models.catalogue import ModelChoice
+from ecgviewer.models.catalogue import ModelChoice, model_card
 from ecgviewer.models.labels import AF
+from ecgviewer.models.prediction import Probabilities
 from ecgviewer.records import find_records, read_record
 from ecgviewer.signals import Floats
 from ecgviewer.training.af_scoring import (
@@ -22,7 +24,8 @@ from ecgviewer.training.af_scoring import (
     score_af,
 )
 from ecgviewer.training.dataset import Entry, class_indices, digest
-from ecgviewer.training.scoring import Scores, score
+from ecgviewer.training.roc import RocScores, score_roc
+from ecgviewer.training.scoring import Scores, score, score_variant
 
 Result = TypeVar("Result")
 
@@ -32,11 +35,25 @@ def was_trained_on(card: Card, entries: Sequence[Entry]) -> bool:
     return card.training.get("data_digest") == digest(entries)
 
 
-def evaluate_classes(entries: Sequence[Entry], model: ModelChoice) -> Scores:
-    """Score the four classes."""
-    predictions = _predict([entry.path for entry in entries], model)
-    probabilities = [[each.probabilities[label] for label in LABELS] for each in predictions]
-    return score(class_indices(entries), np.array(probabilities))
+def evaluate_classes(entries: Sequence[Entry], model: ModelChoice) -> Scores | RocScores:
+    """Score the four classes, or only the records of the two that the model knows."""
+    card = model_card(model)
+    entries = [entry for entry in entries if entry.label in card.classes]
+    if not entries:
+        raise EcgError(f"No record has one of this model's labels, {' and '.join(card.classes)}.")
+    predictions, truth = _predict([entry.path for entry in entries], model), class_indices(entries)
+    probabilities = _table([each.probabilities for each in predictions])
+    if set(card.classes) != set(LABELS):
+        return score_roc(truth == LABELS.index(AF), probabilities[:, LABELS.index(AF)])
+    variants = []
+    for name in card.variants:
+        own = _table([each.variants.get(name, each.probabilities) for each in predictions])
+        variants.append(score_variant(name, truth, own.argmax(1), probabilities.argmax(1)))
+    return replace(score(truth, probabilities), variants=variants)
+
+
+def _table(answers: Sequence[Probabilities]) -> Floats:
+    return np.array([[answer[label] for label in LABELS] for answer in answers])
 
 
 def evaluate_af(folder: Path, model: ModelChoice) -> AfScores:

@@ -19,12 +19,16 @@ _WARM_UP = 0.03
 
 @dataclass(frozen=True)
 class Schedule:
-    """The learning rate rises briefly to `learning_rate`, then falls in a line to zero."""
+    """The learning rate rises briefly to `learning_rate`, then falls in a line to zero.
+
+    With `may_use_bfloat16`, a CPU that has it computes in it; the weights stay in float32.
+    """
 
     epochs: int
     batch_size: int
     learning_rate: float
     weight_decay: float
+    may_use_bfloat16: bool = False
 
 
 class Batches(Protocol):
@@ -53,6 +57,7 @@ def fit(
     """
     network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     optimisers = make_optimisers(network, schedule.learning_rate, schedule.weight_decay)
+    in_bfloat16 = schedule.may_use_bfloat16 and _has_native_bfloat16()
     for epoch in range(checkpoint.restore(network, optimisers), schedule.epochs):
         rng = np.random.default_rng([seed, epoch])
         torch.manual_seed(int(rng.integers(2**31)))
@@ -64,7 +69,9 @@ def fit(
         for step, chosen in enumerate(bar):
             progress = (epoch + (step + 0.5) / len(steps)) / schedule.epochs
             inputs, targets = map(torch.from_numpy, batches.batch(chosen, progress, rng))
-            loss = functional.cross_entropy(network(inputs.float()), targets.float())
+            with torch.autocast("cpu", torch.bfloat16, enabled=in_bfloat16):
+                logits = network(inputs.float())
+            loss = functional.cross_entropy(logits.float(), targets.float())
             network.zero_grad()
             loss.backward()  # type: ignore[no-untyped-call]
             rate = schedule.learning_rate * min(progress / _WARM_UP, 1 - progress)
@@ -76,3 +83,8 @@ def fit(
         checkpoint.save(epoch + 1, network, optimisers)
         after_epoch(epoch + 1, float(np.mean(losses)))
     network.eval()
+
+
+def _has_native_bfloat16() -> bool:
+    # Emulated, it is many times slower than float32.
+    return bool(torch.cpu.get_capabilities().get("avx512_bf16"))

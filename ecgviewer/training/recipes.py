@@ -1,43 +1,115 @@
 """How each network in the model table is trained."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-from torch import nn
-
-from ecgviewer.models.model import Model
-from ecgviewer.training.batches import Example, FeatureBatches, ImageBatches, WaveformBatches
+from ecgviewer.models.published.multiscale import LEVELS
+from ecgviewer.training import published_batches as published
+from ecgviewer.training.batches import FeatureBatches, ImageBatches, Material, WaveformBatches
 from ecgviewer.training.loop import Batches, Schedule
+
+_DEVICES = "other rates, bandwidths, polarity and gain, mains hum, baseline wander; "
+_OWN_LOOP = "Trained with Muon and AdamW, and then calibrated."
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """`batches` is given the examples, the untrained network and the teacher, if there is one.
+    """The loop runs on each of the network's `parts` in turn, and `finish` then fits the rest.
 
-    `teacher` names the member that this network learns from as part of a combined model.
+    Attributes:
+        teacher: The member that this network learns from as part of a combined model.
+        departures: What differs from the paper, for the card.
     """
 
-    schedule: Schedule
-    batches: Callable[[Sequence[Example], nn.Module, Model | None], Batches]
+    schedule: Schedule | None
+    batches: Callable[[Material], Batches] | None
     augmentation: str
     teacher: str = ""
+    parts: tuple[str, ...] = ("",)
+    finish: Callable[[Material], None] | None = None
+    departures: tuple[str, ...] = ()
 
+    @property
+    def uses_other_devices(self) -> bool:
+        return self.augmentation.startswith(_DEVICES)
+
+
+_ON_IMAGES = Recipe(
+    Schedule(18, batch_size=32, learning_rate=3e-3, weight_decay=0.1, may_use_bfloat16=True),
+    ImageBatches,
+    _DEVICES
+    + "random stretches of 10 s and more, stretched time, frequency response, image contrast",
+    departures=(
+        "The signal is levelled and limited between the beats, and bursts of noise are left out.",
+        "λ grows with frequency, and the image is shown as its fourth root.",
+        "Beats come from the default detector, not from Pan–Tompkins.",
+        f"Fewer epochs than the paper's 60, with augmentation. {_OWN_LOOP}",
+    ),
+)
+_ON_LONG_WINDOWS = Recipe(
+    Schedule(40, batch_size=32, learning_rate=3e-3, weight_decay=0.1, may_use_bfloat16=True),
+    published.LongWindowBatches,
+    _DEVICES + "flips in time, frequency scaled by ±10%, crops, frequency response",
+    departures=(
+        "The image holds 64×64 logarithmic amplitudes, not 224×224 colours.",
+        "Each epoch draws other normal records; the thesis keeps one draw.",
+        _OWN_LOOP,
+    ),
+)
 
 RECIPES = {
-    "dense18plus": Recipe(
-        Schedule(epochs=14, batch_size=32, learning_rate=3e-3, weight_decay=0.1),
-        lambda examples, _, teacher: ImageBatches(examples, teacher),
-        "random stretches of 10 s and more, stretched time, frequency response, image contrast",
-        teacher="waveform",
-    ),
+    "dense18plus": replace(_ON_IMAGES, teacher="waveform"),
     "waveform": Recipe(
-        Schedule(epochs=40, batch_size=32, learning_rate=4e-3, weight_decay=0.1),
-        lambda examples, *_: WaveformBatches(examples),
-        "crops of 10 to 28 s, stretched time, polarity, gain, frequency and phase response, noise",
+        Schedule(40, batch_size=32, learning_rate=4e-3, weight_decay=0.1, may_use_bfloat16=True),
+        WaveformBatches,
+        _DEVICES
+        + "crops of 10 to 28 s, stretched time, polarity, gain, frequency and phase response, noise",
     ),
     "features": Recipe(
-        Schedule(epochs=24, batch_size=64, learning_rate=4e-3, weight_decay=0.3),
-        lambda examples, network, _: FeatureBatches(examples, network),
-        "crops of 10 to 20 s, runs of beats, heart rate, wave size, dropped measures",
+        Schedule(24, batch_size=64, learning_rate=4e-3, weight_decay=0.3),
+        FeatureBatches,
+        _DEVICES + "crops of 10 to 20 s, runs of beats, heart rate, wave size, dropped measures",
     ),
+    "rubin": Recipe(
+        Schedule(15, batch_size=32, learning_rate=4e-3, weight_decay=0.1, may_use_bfloat16=True),
+        published.RubinBatches,
+        "a random beat to start from, stretched time, gain and frequency response",
+        parts=("main", "secondary"),
+        finish=published.fit_booster,
+        departures=(
+            "No extra AF data: the paper added 6,312 segments.",
+            "Windows overlap by half, as the paper's text says, so 15 s are 120 columns; the input "
+            "size that it states has 375.",
+            "An epoch shows one segment of each record, not all; the 9 s network sees half as many.",
+            "A record's answer is the mean over at most 12 segments.",
+            "The paper does not list its 13 features of the Poincaré section; ours describe the "
+            "rate, level and spread of the crossings.",
+            _OWN_LOOP,
+        ),
+    ),
+    "multiscale": Recipe(
+        Schedule(20, batch_size=32, learning_rate=4e-3, weight_decay=0.05, may_use_bfloat16=True),
+        published.ScaleBatches,
+        _DEVICES + "random starts, stretched time, frequency response",
+        parts=tuple(map(str, range(LEVELS))),
+        departures=(
+            "The spectrogram is logarithmic, and of the signal from 0.5 to 40 Hz.",
+            f"Far fewer steps than the paper's 20,000 of 128 segments. {_OWN_LOOP}",
+            "It is scored on records that it has not seen; the paper's were in its training set.",
+        ),
+    ),
+    "spectrogram-cnn": replace(
+        _ON_LONG_WINDOWS,
+        departures=(
+            "The thesis's best network is GoogLeNet from ImageNet weights. This is its small CNN, "
+            "trained from scratch, with the mean over time before its full layer.",
+            *_ON_LONG_WINDOWS.departures,
+        ),
+    ),
+    "googlenet": replace(
+        _ON_LONG_WINDOWS,
+        schedule=Schedule(12, 32, learning_rate=1e-3, weight_decay=0.1, may_use_bfloat16=True),
+    ),
+    "forest": Recipe(None, None, "none", finish=published.grow_forest),
+    **dict.fromkeys(("cnn18", "inceptionv3", "resnet18", "resnet34", "densenet18"), _ON_IMAGES),
 }

@@ -1,7 +1,7 @@
 """Scores of predictions against reference labels. The one scorer for every model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -24,7 +24,8 @@ class Estimate:
     def format(self, decimals: int = 1) -> str:
         if np.isnan(self.value):
             return "n/a"
-        return f"{self.value:.{decimals}f} ({self.low:.{decimals}f}-{self.high:.{decimals}f})"
+        value, low, high = (f"{x:.{decimals}f}" for x in (self.value, self.low, self.high))
+        return f"{value} ({low}{' to ' if self.low < 0 else '-'}{high})"
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,15 @@ class Coverage:
     confidence: float
     answered: float
     accuracy: float
+
+
+@dataclass(frozen=True)
+class Variant:
+    """Another way to run a system. `behind` is by how much the system beats it, record for record."""
+
+    name: str
+    challenge_score: Estimate
+    behind: Estimate
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,7 @@ class Scores:
     calibration_error: Estimate
     confusion: list[list[int]]
     coverage: list[Coverage]
+    variants: list[Variant] = field(default_factory=list)
 
 
 def confusion_matrix(truth: Indices, predicted: Indices, classes: int = len(LABELS)) -> Indices:
@@ -85,6 +96,16 @@ def bootstrap(statistics: Callable[[Indices], Floats], count: int) -> list[Estim
         low, high = np.percentile(defined, (2.5, 97.5)) if defined.size else (np.nan, np.nan)
         estimates.append(Estimate(float(value), float(low), float(high)))
     return estimates
+
+
+def score_variant(name: str, truth: Indices, own: Indices, system: Indices) -> Variant:
+    """Compare a variant's predicted classes with those of the system as it is shipped."""
+
+    def statistics(rows: Indices) -> Floats:
+        scores = [challenge_score(confusion_matrix(truth[rows], p[rows])) for p in (own, system)]
+        return np.array([scores[0], scores[1] - scores[0]])
+
+    return Variant(name, *bootstrap(statistics, len(truth)))
 
 
 def score(truth: Indices, probabilities: Floats) -> Scores:

@@ -79,10 +79,27 @@ def test_a_trained_model_is_scored_on_its_unseen_fold(run, tmp_path):
     assert "flatter" in run("evaluate", folder, "--model", model, "--fold", 2)[2]
 
 
+def test_a_two_class_model_is_labelled_so_and_gets_a_roc_curve(run, tmp_path):
+    folder = labelled_folder(tmp_path / "data", per_class=3)
+    out = run("evaluate", folder, "--model", "spectrogram-cnn")[1]
+    assert all(part in out for part in ("AUC", "ROC curve", "AF against Normal only"))
+    (row,) = table(run("classify", folder / "af0.hea", "--model", "spectrogram-cnn")[1])
+    assert float(row["p_other"]) == float(row["p_noisy"]) == 0
+    assert "AF against Normal only" in row["note"]
+
+
+def test_multiscale_is_scored_beside_each_scale_and_both_weightings(run, tmp_path):
+    folder = labelled_folder(tmp_path / "data", per_class=1)
+    scores = json.loads(run("evaluate", folder, "--model", "multiscale", "--json")[1])
+    names = [variant["name"] for variant in scores["variants"]]
+    assert names[:6] == [f"Level {level}" for level in range(1, 7)]
+    assert [name.startswith("Fused") for name in names[6:]] == [True, True]
+
+
 def test_models_lists_each_with_its_score(run):
     out = run("models")[1]
     assert all(name in out for name in MODELS)
-    assert out.count("challenge score") == len(MODELS)
+    assert out.count("challenge score") + out.count("AUC") == len(MODELS)
 
 
 @pytest.mark.parametrize(
@@ -91,6 +108,9 @@ def test_models_lists_each_with_its_score(run):
         (("classify", ".", "--model", "none"), "no model"),
         (("train", "absent", "-o", "out"), "not a folder"),
         (("train", ".", "-o", "out", "--epochs", 0), "--epochs"),
+        (("train", ".", "-o", "out", "--jobs", 2), "needs --cross-validate"),
+        (("train", ".", "-o", "out", "--model", "cnn18", "--model", "forest"), "Several"),
+        (("train", ".", "-o", "out", "--model", "rubin", "--cross-validate", 2), "choose from"),
         (("evaluate", "."), "REFERENCE.csv"),
         (("evaluate", ".", "--af"), "labels.csv"),
     ],

@@ -49,12 +49,14 @@ def test_bundled_cards_keep_to_the_protocol_and_state_their_limits(name):
     assert {0, card.training["calibration_fold"]}.isdisjoint(card.training["training_folds"])
     assert card.training["calibration_fold"] != 0
     assert "cinc2017, fold 0" in card.scores
+    assert card.training["command"].startswith(f"ecgviewer train cinc2017 --model {name} ")
     for subject in ("children", "paced", "leads", "no diagnosis"):
         assert subject in " ".join(card.limits)
 
 
-def test_bundled_models_are_small_and_hold_no_pickle():
-    files = [path for path in model_folder().rglob("*") if path.is_file()]
+@pytest.mark.parametrize("names", [["ensemble"], ["rubin", "multiscale", "spectrogram-cnn"]])
+def test_bundled_models_are_small_and_hold_no_pickle(names):
+    files = [path for name in names for path in model_folder(name).rglob("*") if path.is_file()]
     assert {path.name for path in files} == {"card.json", "weights.safetensors"}
     assert sum(path.stat().st_size for path in files) < 25e6
 
@@ -69,6 +71,8 @@ def test_bundled_models_are_small_and_hold_no_pickle():
         ({"scales": [1, 2]}, "one scale"),
         ({"scales": ["1"]}, "numbers"),
         ({"members": ["../elsewhere"]}, "plain folder names"),
+        ({"classes": ["X"]}, "classes must be"),
+        ({"variants": {"a": {"scales": []}}}, "not a valid model card"),
         ({"surprise": 1}, "not a valid model card"),
     ],
 )

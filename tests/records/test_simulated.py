@@ -3,10 +3,11 @@ import pytest
 
 from ecgviewer import EcgError
 from ecgviewer.beats import rhythm_statistics
-from ecgviewer.records.simulated import EXAMPLES, simulated_record
+from ecgviewer.records.simulated import TITLES, simulated_record
+from ecgviewer.records.simulated_rhythms import RHYTHMS
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", TITLES)
 def test_examples_say_that_they_are_simulated_and_follow_their_seed(name):
     record = simulated_record(name, duration=12, fs=250)
     assert record.simulated and "simulated" in record.name
@@ -30,6 +31,27 @@ def test_af_is_fast_and_irregular_and_sinus_is_neither():
     )
     assert 60 < sinus.heart_rate < 80 < af.heart_rate
     assert sinus.rmssd < 50 and af.rmssd > 150
+
+
+def beats_of(name, seed):
+    annotations = simulated_record(name, duration=60, seed=seed).annotations
+    return np.diff(annotations.beats) / 300, "".join(annotations.symbols)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_twenty_rhythms_have_their_textbook_signs(seed):
+    assert len(RHYTHMS) == 20
+    rates = {"normal": (59, 100), "svt": (150, 220), "vt": (120, 200), "av-block-3": (30, 46)}
+    for name, (slowest, fastest) in rates.items():
+        rr, _ = beats_of(name, seed)
+        assert slowest < 60 / rr.mean() < fastest and rr.std() < 0.03 * rr.mean(), name
+    for name in ("coarse-af", "fine-af", "sinus-arrhythmia", "av-block-2"):
+        rr, symbols = beats_of(name, seed)
+        assert rr.std() > 0.1 * rr.mean() and set(symbols) == {"N"}, name
+    patterns = {"bigeminy": "NV" * 9, "trigeminy": "NNV" * 9, "coupled-pvc": "NVVN", "pac": "NAN"}
+    for name, pattern in patterns.items():
+        assert pattern in beats_of(name, seed)[1], name
+    assert beats_of("coarse-vf", seed)[1] == ""
 
 
 def test_the_tones_are_those_of_eq_25():

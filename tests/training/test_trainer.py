@@ -6,6 +6,7 @@ import pytest
 
 import ecgviewer
 from ecgviewer import EcgError
+from ecgviewer.models.image import REPRESENTATIONS
 from ecgviewer.records.simulated import simulated_record
 from ecgviewer.training import trainer
 from ecgviewer.training.checkpoint import Checkpoint
@@ -23,15 +24,26 @@ def folder(tmp_path_factory):
 @pytest.fixture
 def small_batches(monkeypatch):
     for name, recipe in RECIPES.items():
-        smaller = replace(recipe, schedule=replace(recipe.schedule, batch_size=4))
-        monkeypatch.setitem(RECIPES, name, smaller)
+        if recipe.schedule:
+            smaller = replace(recipe, schedule=replace(recipe.schedule, batch_size=4))
+            monkeypatch.setitem(RECIPES, name, smaller)
 
 
 @pytest.mark.parametrize(
-    ("name", "epochs"), [("waveform", 25), ("features", 25), ("dense18plus", 8)]
+    ("name", "choices"),
+    [
+        ("waveform", {"epochs": 25}),
+        ("features", {"epochs": 25}),
+        ("dense18plus", {"epochs": 8}),
+        ("rubin", {"epochs": 6}),
+        ("multiscale", {"epochs": 10}),
+        ("spectrogram-cnn", {"epochs": 25}),
+        *(("forest", {"trees": 20, "representation": name}) for name in REPRESENTATIONS),
+    ],
+    ids=lambda value: value if isinstance(value, str) else value.get("representation", ""),
 )
-def test_each_network_learns(folder, tmp_path, small_batches, name, epochs):
-    train(name, tmp_path, Run(split_folder(folder), epochs=epochs))
+def test_each_system_learns(folder, tmp_path, small_batches, name, choices):
+    train(name, tmp_path, Run(split_folder(folder), **choices))
     for label, rhythm in RHYTHMS.items():
         unseen = simulated_record(rhythm, duration=10, seed=99).signal()
         assert ecgviewer.classify(unseen, 300, tmp_path).label == label
@@ -78,6 +90,20 @@ def test_another_run_is_neither_resumed_nor_overwritten(folder, tmp_path):
     (tmp_path / trainer.CHECKPOINT_FILE).write_bytes(b"cut off")
     with pytest.raises(EcgError, match="damaged"):
         train("features", tmp_path, run)
+
+
+@pytest.mark.parametrize(
+    ("name", "choices", "cause"),
+    [
+        ("waveform", {"representation": "stft"}, "no other representation"),
+        ("dense18plus", {"trees": 5}, "no number of trees"),
+        ("forest", {"epochs": 5}, "no number of epochs"),
+        ("rubin", {"teacher": "waveform"}, "no teacher"),
+    ],
+)
+def test_a_choice_that_a_model_would_ignore_is_refused(folder, tmp_path, name, choices, cause):
+    with pytest.raises(EcgError, match=cause):
+        train(name, tmp_path, Run(split_folder(folder), **choices))
 
 
 def test_without_a_fold_table_each_class_is_dealt_evenly(folder):

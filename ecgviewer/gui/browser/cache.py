@@ -23,8 +23,8 @@ _CREATE = f"""
     BEGIN IMMEDIATE;
     CREATE TABLE IF NOT EXISTS answers (
         key BLOB PRIMARY KEY, label TEXT NOT NULL, confidence REAL NOT NULL,
-        uncertain INTEGER NOT NULL, reason TEXT NOT NULL
-    ) WITHOUT ROWID;
+        uncertain INTEGER NOT NULL, reason TEXT NOT NULL, features BLOB NOT NULL
+    );
     PRAGMA user_version = {VERSION};
     COMMIT;
 """
@@ -58,12 +58,12 @@ class AnswerCache:
         if self._database is None:
             return None
         with self._giving_up():
-            query = "SELECT label, confidence, uncertain, reason FROM answers WHERE key = ?"
+            query = "SELECT * FROM answers WHERE key = ?"
             if stored := self._database.execute(query, (self._key(excerpt),)).fetchone():
-                label, confidence, uncertain, reason = stored
-                if label not in LABELS or not isinstance(confidence, float):
+                _, label, confidence, uncertain, reason, features = stored
+                if label not in LABELS or (type(confidence), type(features)) != (float, bytes):
                     raise EcgError("it is damaged")
-                return Answer(label, confidence, bool(uncertain), str(reason))
+                return Answer(label, confidence, bool(uncertain), str(reason), features)
         return None
 
     def put(self, excerpt: Excerpt, answer: Answer) -> None:
@@ -85,7 +85,7 @@ class AnswerCache:
         rows, self._unwritten = self._unwritten, []
         if rows and (database := self._database):
             with self._giving_up(), database:
-                database.executemany("INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?, ?)", rows)
+                database.executemany("REPLACE INTO answers VALUES (?, ?, ?, ?, ?, ?)", rows)
 
     def _disconnect(self) -> None:
         if self._database is not None:

@@ -10,6 +10,7 @@ from ecgviewer.gui.background import Task
 from ecgviewer.gui.browser.examine import describe, failure
 from ecgviewer.gui.browser.filler import Filler
 from ecgviewer.gui.browser.filters import Filters, add_sort_menu
+from ecgviewer.gui.browser.map_tab import MapTab
 from ecgviewer.gui.browser.panel import BrowserPanel
 from ecgviewer.gui.browser.rows import Answer, Row, list_rows
 from ecgviewer.gui.inference.service import model_service
@@ -34,6 +35,10 @@ class Browser:
         self.filler = Filler(shell, service, self.panel, self._read)
         self.list.chosen.connect(self._open)
         self.panel.classify_button.clicked.connect(self._toggle_classifying)
+        self.map = MapTab(shell, service, self._pick)
+        self.panel.refreshed.connect(self._update_map)
+        shell.add_tab("Map", self.map, 70)
+        shell.add_panel("Map of the folder", self.map)
         self.panel.hide()
         shell.place("records", self.panel)
         self._add_actions()
@@ -41,14 +46,14 @@ class Browser:
         state.watch(self._follow_record, state.record)
         state.watch(self._take_prediction, state.prediction)
         state.watch(self._enable, self.filler.classifying)
+        state.watch(self.filler.refresh_soon, self.filler.classifying, now=False)
 
     def step(self, forward: bool) -> None:
         """Open the next or the previous record that is shown, passing over bad files."""
         shown = self.table.shown if forward else self.table.shown[::-1]
         beyond = shown.index(self.list.current) + 1 if self.list.current in shown else 0
         if row := next((row for row in shown[beyond:] if not row.fails_to_open), None):
-            self.list.highlight(row)
-            self._open(row)
+            self._pick(row)
         else:
             self._shell.notify(
                 f"There is no {'later' if forward else 'earlier'} record in the list."
@@ -124,6 +129,7 @@ class Browser:
     def _set_rows(self, rows: list[Row], why_empty: str) -> None:
         self._by_path = {row.path: row for row in rows}
         self.panel.set_rows(rows, why_empty)
+        self.map.set_rows(rows)
         self.filler.survey()
         self._enable()
 
@@ -143,8 +149,7 @@ class Browser:
         if isinstance(first, Record):
             self._shell.open_record(first)
         elif first:
-            self.list.highlight(first)
-            self._open(first)
+            self._pick(first)
         else:
             self._shell.report(f"None of these files opens. {self.table.rows[0].found.problem}")
         self.list.setFocus()
@@ -153,6 +158,15 @@ class Browser:
     def _tell_problems(self) -> None:
         for problem in self._problems:
             self._shell.warn(problem)
+
+    def _update_map(self) -> None:
+        # Each drawing takes the model's process a second or so.
+        if not (self.filler.classifying.value or self.filler.is_surveying):
+            self.map.set_rows(self.table.rows)
+
+    def _pick(self, row: Row) -> None:
+        self.list.highlight(row)
+        self._open(row)
 
     def _open(self, row: Row) -> None:
         self._first_opener.cancel()

@@ -44,6 +44,10 @@ class Filler:
         state.watch(self._sweeper.rest, state.record, state.view, state.spectral_settings)
         state.watch(self._forget_answers, service.model, now=False)
 
+    @property
+    def is_surveying(self) -> bool:
+        return self._surveyor.task is not None
+
     def survey(self) -> None:
         """Start afresh on the rows that the panel now has."""
         self.stop_classifying()
@@ -54,7 +58,8 @@ class Filler:
             return Findings() if is_slow_to_read(row.path) else examine(row.path, self._read, cache)
 
         if rows := self._panel.list.table.rows:
-            self._surveyor.submit(partial(self._sweep, rows, self._service.model.value, look))
+            sweep = partial(self._sweep, rows, self._service.model.value, look)
+            self._surveyor.submit(sweep, lambda _: self.refresh_soon())
 
     def classify_all(self) -> None:
         rows, model = self._panel.list.table.rows, self._service.model.value

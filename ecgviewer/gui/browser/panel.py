@@ -2,7 +2,7 @@
 
 import re
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
@@ -29,6 +29,8 @@ _TRAINED_ON_THESE = (
 
 class BrowserPanel(QWidget):
     """`why_empty` is the sentence for a list without rows. `compared` shows the matrix."""
+
+    refreshed = pyqtSignal()
 
     def __init__(self, state: ViewerState, filters: Filters, model: Value[str]) -> None:
         super().__init__()
@@ -87,6 +89,7 @@ class BrowserPanel(QWidget):
             flattered = self._has_cinc_2017 and self._model.value in MODELS
             theme = self._state.theme.value
             self.matrix.show_counts(counts, table.filter, _TRAINED_ON_THESE * flattered, theme)
+        self.refreshed.emit()
 
     def _lay_out(self) -> None:
         top, foot, told = QHBoxLayout(), QHBoxLayout(), QHBoxLayout(self._filter_row)

@@ -22,16 +22,24 @@ _CLASS_OF = {"afib": "A", "noise": "~"} | {
 
 @dataclass(frozen=True)
 class Answer:
-    """What the list keeps of a prediction. With a `reason`, no rhythm could be read."""
+    """What the list keeps of a prediction. With a `reason`, no rhythm could be read.
+
+    `features` are Dense18+'s as float16, for the map; they are empty for a model without it.
+    """
 
     label: str
     confidence: float
     uncertain: bool
     reason: str
+    features: bytes = b""
 
     @classmethod
     def of(cls, prediction: Prediction) -> "Answer":
-        return cls(prediction.label, prediction.confidence, prediction.uncertain, prediction.reason)
+        features = (
+            b"" if prediction.features is None else prediction.features.astype("f2").tobytes()
+        )
+        verdict = prediction.label, prediction.confidence, prediction.uncertain, prediction.reason
+        return cls(*verdict, features)
 
 
 @dataclass(frozen=True)

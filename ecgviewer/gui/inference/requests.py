@@ -1,15 +1,17 @@
 """What the window asks of the model. Each `answer` runs in the model's process."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
+
+import numpy as np
 
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.inference.server import ModelUnavailable
 from ecgviewer.models import Prediction, classify
 from ecgviewer.models.classification import LONGEST_STRIP_S
 from ecgviewer.models.strip import MODEL_FS, Strip, prepare
-from ecgviewer.models.views import Explanation, ImageView
+from ecgviewer.models.views import Explanation, ImageView, SystemView
 from ecgviewer.records import Record
 from ecgviewer.signals import Floats
 
@@ -71,6 +73,29 @@ class Explain:
         from ecgviewer.models.explain import explain
 
         return explain(self.excerpt.strip(), self.model)
+
+
+@dataclass(frozen=True)
+class ViewSystem:
+    excerpt: Excerpt
+    model: str
+
+    def answer(self) -> SystemView:
+        from ecgviewer.models.explain import view_system
+
+        return view_system(self.excerpt.strip(), self.model)
+
+
+@dataclass(frozen=True)
+class Embed:
+    """A point on the folder's map for each record's `features`, which hold float16 values."""
+
+    features: Sequence[bytes]
+
+    def answer(self) -> Floats:
+        from ecgviewer.models.folder_map import embed
+
+        return embed(np.array([np.frombuffer(each, np.float16) for each in self.features]))
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,14 @@ import html
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ecgviewer.models import LABEL_NAMES, LABELS, MODELS, Card
+from ecgviewer.models import LABEL_NAMES, LABELS, Card
+from ecgviewer.models.catalogue import KINDS
 
 _NAMES = {
     **LABEL_NAMES,
     "f1": "F1",
+    "auc": "Area under the ROC curve",
+    "behind": "The model is ahead by",
     "lam": "λ",
     "f0": "f₀",
     "m": "M",
@@ -24,13 +27,14 @@ _DEEPEST = 4
 
 
 def card_html(card: Card) -> str:
-    parts = [f"<h2>{MODELS[card.name].title}</h2><p>{_text(card.summary)}</p>"]
+    parts = [f"<h2>{KINDS[card.name].title}</h2><p>{_text(card.summary)}</p>"]
     if isinstance(threshold := card.uncertain_below, float) and threshold:
         parts.append(f"<p>Below a confidence of {threshold:.0%} the answer reads “Uncertain”.</p>")
-    limits = card.limits if isinstance(card.limits, list) else [card.limits]
-    if limits:
-        items = "".join(f"<li>{_text(limit)}</li>" for limit in limits)
-        parts.append(f"<h3>Limits</h3><ul>{items}</ul>")
+    for title, points in (("Limits", card.limits), ("Differs from the paper", card.departures)):
+        if points:
+            listed = points if isinstance(points, list) else [points]
+            items = "".join(f"<li>{_text(point)}</li>" for point in listed)
+            parts.append(f"<h3>{title}</h3><ul>{items}</ul>")
     if isinstance(card.scores, Mapping) and card.scores:
         parts.append("<h3>Scores</h3><p>In brackets: 95% bootstrap intervals over records.</p>")
         parts += [f"<h4>{_text(data)}</h4>{_block(each)}" for data, each in card.scores.items()]
@@ -48,6 +52,8 @@ def _block(value: object) -> str:
 
 def _rows(fields: Mapping[str, Any]) -> Iterator[list[str]]:
     for key, value in fields.items():
+        if key == "roc" or value == []:  # the curve is drawn in the Models tab
+            continue
         if key == "confusion" and _all_are(value, list) and len(value) == len(LABELS):
             names = list(LABEL_NAMES.values())
             counts = [[name, *map(_text, row)] for name, row in zip(names, value, strict=True)]

@@ -20,7 +20,7 @@ from ecgviewer.gui.prediction.card_text import card_html
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.widgets import present
 from ecgviewer.models import MODELS, model_card
-from ecgviewer.models.catalogue import model_folder
+from ecgviewer.models.catalogue import KINDS, model_folder
 
 _OWN = "own"
 
@@ -40,7 +40,7 @@ class CardDialog(QDialog):
             page.setFrameShape(QTextBrowser.Shape.NoFrame)
             present(page.document()).setDocumentMargin(14)
             page.setHtml(card_html(each))
-            self.tabs.addTab(page, MODELS[each.name].title)
+            self.tabs.addTab(page, KINDS[each.name].title)
         buttons = QDialogButtonBox()
         buttons.addButton("Close", QDialogButtonBox.ButtonRole.RejectRole)
         buttons.rejected.connect(self.reject)

@@ -23,12 +23,15 @@ def map_scale(state: ViewerState, top: float, *, signed: bool) -> Scale:
 
 
 class Mosaic(QWidget):
-    """Each map has its own colour scale. `selected` is shared, to mark one kernel everywhere."""
+    """Each map has its own colour scale. `selected` is shared, to mark one kernel everywhere.
+
+    Without `selected` it is only a picture.
+    """
 
     enlarge = pyqtSignal()
 
     def __init__(
-        self, state: ViewerState, selected: Value[int], name: str, *, signed: bool
+        self, state: ViewerState, selected: Value[int] | None, name: str, *, signed: bool
     ) -> None:
         super().__init__()
         self.maps: Floats | None = None
@@ -37,11 +40,14 @@ class Mosaic(QWidget):
         """A mosaic of about the same size, whose arrangement this one copies."""
         self._sheet: QImage | None = None
         self.setAccessibleName(name)
-        self.setToolTip(f"{name}, each on its own scale. Click one to enlarge it.")
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setToolTip(f"{name}, each on its own scale.")
+        if selected:
+            self.setToolTip(f"{self.toolTip()} Click one to enlarge it.")
+            self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            self.setCursor(Qt.CursorShape.PointingHandCursor)
+            state.watch(self.update, selected)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        state.watch(self.update, selected, state.theme)
+        state.watch(self.update, state.theme)
         state.watch(lambda: self.set_maps(self.maps), state[COLOUR_MAP])
 
     def set_maps(self, maps: Floats | None) -> None:
@@ -70,9 +76,10 @@ class Mosaic(QWidget):
                 painter.drawImage(
                     self.tile(index), self._sheet.copy(0, index * rows, columns, rows)
                 )
-            theme = self._state.theme.value
-            painter.setPen(QPen(QColor(theme.accent if self.hasFocus() else theme.text), 2))
-            painter.drawRect(self.tile(self._selected.value).adjusted(-1, -1, 1, 1))
+            if self._selected:
+                theme = self._state.theme.value
+                painter.setPen(QPen(QColor(theme.accent if self.hasFocus() else theme.text), 2))
+                painter.drawRect(self.tile(self._selected.value).adjusted(-1, -1, 1, 1))
 
     def event(self, event: QEvent | None) -> bool:
         wanted = isinstance(event, QKeyEvent) and event.key() in _ACROSS
@@ -85,7 +92,7 @@ class Mosaic(QWidget):
         key = present(event).key()
         if self.maps is not None and key in _ENLARGING:
             self.enlarge.emit()
-        elif self.maps is not None and key in _ACROSS | _DOWN:
+        elif self.maps is not None and self._selected and key in _ACROSS | _DOWN:
             step = _ACROSS.get(Qt.Key(key), 0) + _DOWN.get(Qt.Key(key), 0) * self._grid()[0]
             if 0 <= self._selected.value + step < len(self.maps):
                 self._selected.set(self._selected.value + step)
@@ -93,7 +100,7 @@ class Mosaic(QWidget):
             super().keyPressEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        if event and event.button() == Qt.MouseButton.LeftButton:
+        if event and self._selected and event.button() == Qt.MouseButton.LeftButton:
             index = self._index_at(event.position())
             if index is not None:
                 self._selected.set(index)

@@ -7,9 +7,11 @@ from ecgviewer.gui.prediction.topics import OBSTACLE
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.timefmt import format_time
 from ecgviewer.models import LABEL_NAMES, MODELS, Prediction
+from ecgviewer.models.catalogue import KINDS
 from ecgviewer.models.prediction import Probabilities, likeliest
 
 EDITED = "Uses your edited beats."
+_UNEDITED = "This model does not read your edited beats."
 HEADLINES = {
     "N": "Normal rhythm",
     "A": "Atrial fibrillation",
@@ -36,13 +38,15 @@ def caveats(prediction: Prediction, *, edited: bool) -> list[str]:
     """Return what a reader must know before relying on the headline."""
     name = LABEL_NAMES[prediction.label]
     members = prediction.members.items()
-    others = [MODELS[each].title for each, own in members if likeliest(own) != prediction.label]
+    others = [KINDS[each].title for each, own in members if likeliest(own) != prediction.label]
     verb = "model disagrees" if len(others) == 1 else "models disagree"
     sentences = (
+        (prediction.restriction, prediction.restriction),
+        (prediction.stage, prediction.stage),
         (prediction.uncertain, f"{name} is likeliest, but too unsure to call."),
         (others, f"The {' and '.join(others)} {verb}."),
         (prediction.label == "O", "“Other” is no diagnosis: it means neither normal nor AF."),
-        (edited, EDITED),
+        (edited, EDITED if KINDS[prediction.model].reads_beats else _UNEDITED),
         (prediction.partial, "For the whole record, see AF episodes."),
     )
     return [sentence for holds, sentence in sentences if holds]

@@ -26,7 +26,7 @@ class CursorSpectrum(Plot):
         self._options, self._engine = options, engine
         self._time: float | None = None
         self.curves = {method: self.plotItem.plot(antialias=True) for method in METHODS}
-        self.getAxis("bottom").tickStrings = lambda ticks, *_: [f"{tick:g} Hz" for tick in ticks]
+        self.set_units(bottom=" Hz")
         state.watch(self._restyle, state.theme)
         state.watch(self._follow, state.cursor, state.view, engine.outcomes, options.decibels)
 

@@ -1,0 +1,166 @@
+"""A map of the listed records, by what Dense18+ sees in them. A click opens one."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QTransform
+from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
+
+from ecgviewer.gui.browser.rows import Row
+from ecgviewer.gui.inference.process import Priority
+from ecgviewer.gui.inference.requests import Embed
+from ecgviewer.gui.inference.service import ModelService
+from ecgviewer.gui.inference.wording import percent
+from ecgviewer.gui.plots import Plot
+from ecgviewer.gui.rhythm import shapes
+from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.widgets import faded, small_font
+from ecgviewer.models import LABEL_NAMES
+from ecgviewer.signals import Floats
+
+FEWEST_RECORDS = 8
+_SYMBOLS = {"N": "o", "A": "t1", "O": "s", "~": "x"}
+_REACH = 12  # px
+_TITLE = "Map of the folder"
+_MEANING = (
+    "Records lie close where the last features of Dense18+ are alike; the axes have no unit.\n"
+    "Click a point to open its record."
+)
+_TOO_FEW = (
+    f"The map needs {FEWEST_RECORDS} records that Dense18+ has seen. "
+    "Open a folder and press Classify all, with the Combined or the Dense18+ model."
+)
+
+
+class MapTab(Plot):
+    """`rows` are those on the map, and `points` their places. It is drawn only while it shows."""
+
+    def __init__(
+        self, shell: Shell, service: ModelService, open_row: Callable[[Row], object]
+    ) -> None:
+        super().__init__(shell.state, _TITLE)
+        self.rows: Sequence[Row] = ()
+        self.points: Floats = np.empty((0, 2))
+        self._shell, self._service, self._open_row = shell, service, open_row
+        self._worker = shell.worker("map", per_record=False)
+        self._places: dict[Path, int] = {}
+        self._listed: Sequence[Row] = ()
+        self._asked: list[Row] | None = None
+        self._clouds = {
+            label: pg.ScatterPlotItem(symbol=s, pen=None) for label, s in _SYMBOLS.items()
+        }
+        for cloud in self._clouds.values():
+            self.addItem(cloud)
+        for side in ("left", "bottom"):
+            self.plotItem.hideAxis(side)
+        self.set_title(_TITLE)
+        self.set_message(_TOO_FEW)
+        self.clicked.connect(self._open_nearest)
+        shell.state.watch(self._draw, shell.state.theme)
+        shell.state.watch(self.viewport().update, shell.state.record)
+
+    def set_rows(self, rows: Sequence[Row]) -> None:
+        """Call this when the list, or what is known of it, has changed."""
+        self._listed = rows
+        if not self.isVisible():
+            return
+        known = [row for row in rows if row.found.answer and row.found.answer.features]
+        if known == self._asked:
+            return
+        self._asked = known
+        self._worker.cancel()
+        if len(known) < FEWEST_RECORDS:
+            self._show((), np.empty((0, 2)), _TOO_FEW)
+            return
+        if not set(self.rows) <= set(known) or not self.rows:
+            self._show((), np.empty((0, 2)), "Drawing the map…")
+        request = Embed([row.found.answer.features for row in known if row.found.answer])
+        self._worker.submit(
+            lambda task: self._service.process.ask(request, Priority.BULK, task.check),
+            lambda points: self._show(known, points, None),
+            self._fail,
+        )
+
+    def pixel_of(self, index: int) -> QPointF:
+        point: QPointF = self.view_box.mapViewToScene(QPointF(*self.points[index]))
+        return point
+
+    def set_title(self, title: str) -> None:
+        super().set_title(title)
+        _, top, right, _ = self.plotItem.layout.getContentsMargins()
+        self.plotItem.layout.setContentsMargins(8, top, right, 4)
+
+    def showEvent(self, event: QEvent) -> None:
+        super().showEvent(event)
+        self.set_rows(self._listed)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        row = self._row_near(event.position())
+        self.set_tip(_describe(row) if row else _MEANING)
+        shape = Qt.CursorShape.PointingHandCursor if row else Qt.CursorShape.ArrowCursor
+        self.viewport().setCursor(shape)
+
+    def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
+        super().drawForeground(painter, exposed)
+        if self.message:
+            return
+        record, theme, area = self.state.record.value, self.state.theme.value, self.data_area()
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(small_font(self))
+        right = area.right()
+        for label, name in reversed(LABEL_NAMES.items()):
+            right -= painter.fontMetrics().horizontalAdvance(name) + 24
+            painter.setPen(QColor(theme.text))
+            painter.drawText(
+                QRectF(right + 16, 0, 99, area.top()), Qt.AlignmentFlag.AlignVCenter, name
+            )
+            place = QTransform.fromTranslate(right + 8, area.top() / 2).scale(8, 8)
+            painter.fillPath(place.map(Symbols[_SYMBOLS[label]]), QColor(theme.classes[label]))
+        if record and record.path in self._places:
+            shapes.ring(painter, self.pixel_of(self._places[record.path]), theme.text, 7)
+        painter.restore()
+
+    def _show(self, rows: Sequence[Row], points: Floats, message: str | None) -> None:
+        self.rows, self.points = rows, points
+        self._places = {row.path: index for index, row in enumerate(rows)}
+        self.set_title(f"{_TITLE}: {len(rows):,} records, by predicted class" if rows else _TITLE)
+        self.set_message(message)
+        if rows:
+            across, up = np.column_stack([points.min(axis=0), points.max(axis=0)]).tolist()
+            self.view_box.setRange(xRange=across, yRange=up, padding=0.05)
+        self._draw()
+
+    def _fail(self, error: Exception) -> None:
+        self._show((), np.empty((0, 2)), "The map could not be drawn.")
+        self._shell.report(error)
+
+    def _draw(self) -> None:
+        labels = np.array([row.predicted for row in self.rows], str)
+        size, alpha = (8, 0.85) if len(labels) < 500 else (5, 0.6)
+        for label, cloud in self._clouds.items():
+            brush = faded(self.state.theme.value.classes[label], alpha)
+            cloud.setData(*self.points[labels == label].T, size=size, brush=brush)
+
+    def _row_near(self, position: QPointF) -> Row | None:
+        if not self.rows:
+            return None
+        point = self.data_point(position)
+        offsets = (self.points - (point.x(), point.y())) / self.view_box.viewPixelSize()
+        distances = np.hypot(*offsets.T)
+        return self.rows[distances.argmin()] if distances.min() <= _REACH else None
+
+    def _open_nearest(self, x: float, y: float) -> None:
+        if row := self._row_near(self.view_box.mapViewToScene(QPointF(x, y))):
+            self._open_row(row)
+
+
+def _describe(row: Row) -> str:
+    answer = row.found.answer
+    said = f": {LABEL_NAMES[answer.label]} {percent(answer.confidence)}" if answer else ""
+    reference = LABEL_NAMES.get(row.reference_class, row.reference)
+    return row.name + said + (f"\nReference: {reference}" if reference else "")

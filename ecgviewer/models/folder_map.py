@@ -1,0 +1,49 @@
+"""A plane in which records lie close if Dense18+ finds them alike (Zhao et al. 2018, Fig. 8)."""
+
+import numpy as np
+import torch
+from torch import nn
+
+from ecgviewer.signals import Floats
+
+_COMPONENTS = 32
+_HIDDEN = 64
+_STEPS = 500
+_BATCH = 256
+_NOISE_VARIANCE = 0.02
+
+
+def embed(features: Floats) -> Floats:
+    """Return a point (x, y) for each row: the latent mean of a small variational autoencoder.
+
+    It is fitted afresh to these rows, from a fixed seed, and sees no label.
+    """
+    with torch.random.fork_rng(devices=[]), torch.enable_grad():
+        torch.manual_seed(0)
+        rows = _principal_components(torch.tensor(features, dtype=torch.float32))
+        encoder, decoder = _two_layers(rows.shape[1], 4), _two_layers(2, rows.shape[1])
+        optimiser = torch.optim.Adam([*encoder.parameters(), *decoder.parameters()], 0.01)
+        for step in range(_STEPS):
+            batch = rows[torch.randint(len(rows), (_BATCH,))]
+            mean, log_variance = encoder(batch).chunk(2, dim=1)
+            drawn = mean + torch.randn_like(mean) * (log_variance / 2).exp()
+            misfit = (decoder(drawn) - batch).square().sum() / _NOISE_VARIANCE
+            divergence = (mean.square() + log_variance.exp() - log_variance).sum()
+            optimiser.zero_grad()
+            (misfit + divergence).backward()
+            optimiser.param_groups[0]["lr"] = 0.01 * (1 - step / _STEPS)
+            optimiser.step()
+    points: Floats = encoder(rows)[:, :2].detach().numpy().astype(np.float64)
+    return points
+
+
+def _principal_components(features: torch.Tensor) -> torch.Tensor:
+    """Keep the largest few, scaled to a total variance of 1."""
+    centred = features - features.mean(dim=0)
+    directions = torch.svd_lowrank(centred, min(_COMPONENTS, *centred.shape))[2]
+    scores = centred @ directions
+    return scores / scores.square().sum(dim=1).mean().sqrt().clamp(min=1e-9)
+
+
+def _two_layers(inputs: int, outputs: int) -> nn.Module:
+    return nn.Sequential(nn.Linear(inputs, _HIDDEN), nn.SiLU(), nn.Linear(_HIDDEN, outputs))

@@ -1,0 +1,78 @@
+"""A random forest on an image's pixels, kept as plain arrays so that it needs no pickle."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from ecgviewer.errors import EcgError
+from ecgviewer.models.labels import LABELS
+from ecgviewer.signals import Floats, Indices
+
+TREES = 500
+_PIXELS_A_SPLIT = 50
+_LEVELS = 255
+_ARRAYS = ("roots", "pixel", "threshold", "successors", "shares")
+_DEEPEST = 200
+
+
+def _quantised(images: Tensor) -> Tensor:
+    # Ties make sorting, and so growing a tree, about twice as fast.
+    return (images.flatten(1) * _LEVELS).round()
+
+
+class Forest(nn.Module):
+    """The nodes of all trees in one table. A leaf is its own child."""
+
+    roots: Tensor
+    pixel: Tensor
+    threshold: Tensor
+    successors: Tensor
+    shares: Tensor
+
+    def __init__(self) -> None:
+        super().__init__()
+        for name in _ARRAYS:
+            self.register_buffer(name, torch.zeros(0))
+
+    def forward(self, images: Tensor) -> Tensor:
+        pixels, nodes = _quantised(images), self.roots.expand(len(images), -1)
+        for _ in range(_DEEPEST):
+            goes_right = pixels.gather(1, self.pixel[nodes].long()) > self.threshold[nodes]
+            nodes, before = self.successors[nodes, goes_right.long()], nodes
+            if nodes.equal(before):
+                break
+        return (self.shares[nodes].mean(dim=1) + 1e-3).log()
+
+    def grow(self, images: Floats, classes: Indices, trees: int, seed: int) -> None:
+        """Fit to images from 0 to 1, splitting by entropy on 50 random pixels, as the paper does."""
+        try:
+            from sklearn.ensemble import RandomForestClassifier
+        except ImportError as error:
+            raise EcgError(
+                "Growing a forest needs scikit-learn: pip install scikit-learn"
+            ) from error
+
+        forest = RandomForestClassifier(
+            trees, criterion="entropy", max_features=_PIXELS_A_SPLIT, random_state=seed
+        )
+        forest.set_params(max_depth=_DEEPEST)
+        forest.fit(_quantised(torch.from_numpy(images).float()).numpy(), classes)
+        grown = [each.tree_ for each in forest.estimators_]
+        roots = np.cumsum([0, *(tree.node_count for tree in grown)])
+        children = []
+        for root, tree in zip(roots, grown, strict=False):
+            pairs = np.column_stack([tree.children_left, tree.children_right])
+            children.append(root + np.where(pairs < 0, np.arange(len(pairs))[:, None], pairs))
+        shares = np.zeros((roots[-1], len(LABELS)), np.float32)
+        shares[:, forest.classes_] = np.concatenate([tree.value[:, 0] for tree in grown])
+        self.roots, self.shares = torch.tensor(roots[:-1]).int(), torch.tensor(shares)
+        self.successors = torch.tensor(np.concatenate(children)).int()
+        self.pixel = torch.tensor(np.concatenate([tree.feature for tree in grown]).clip(0)).int()
+        self.threshold = torch.tensor(np.concatenate([tree.threshold for tree in grown])).float()
+
+    def load_state_dict(self, state_dict: Any, strict: bool = True, assign: bool = False) -> Any:
+        for name in self._buffers.keys() & state_dict.keys():  # their sizes depend on the data
+            setattr(self, name, torch.empty_like(state_dict[name]))
+        return super().load_state_dict(state_dict, strict, assign)
