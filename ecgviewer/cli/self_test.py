@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 
@@ -98,9 +99,9 @@ def _write_samples(folder: Path, y: Floats, fs: float) -> list[str]:
 
     flac = {"fmt": ["516"], "adc_gain": [5000], "baseline": [0], "write_dir": str(folder)}
     wfdb.wrsamp("sinus-wfdb", fs, ["mV"], ["I"], y[:, None], **flac)
-    edfio.Edf([edfio.EdfSignal(y, fs, label="ECG I", physical_dimension="mV")]).write(
-        folder / "sinus.edf"
-    )
+    edfio.Edf(
+        [edfio.EdfSignal(y.astype(np.float64), fs, label="ECG I", physical_dimension="mV")]
+    ).write(folder / "sinus.edf")
     savemat(folder / "sinus.mat", {"ecg": y, "fs": fs})
     rows = [("time (s)", "ECG (mV)"), *((k / fs, value) for k, value in enumerate(y.tolist()))]
     (folder / "sinus.csv").write_text("".join(f"{time},{value}\n" for time, value in rows))
@@ -142,7 +143,8 @@ def _spectra(folder: Path) -> str:
     noise = np.random.default_rng(0).normal(0, 0.01, 1800)
     y = np.sin(2 * np.pi * _TONE * np.arange(len(noise)) / fs) + noise
     wavelets = next(p.choices for p in METHODS["cwt"].parameters if p.name == "wavelet")
-    variants = [(method, {}) for method in METHODS] + [("cwt", {"wavelet": wavelets[-1]})]
+    variants: list[tuple[str, dict[str, Any]]] = [(method, {}) for method in METHODS]
+    variants.append(("cwt", {"wavelet": wavelets[-1]}))
     for method, settings in variants:
         result = ecgviewer.spectrogram(y, fs, method, hop=10, **settings)
         ridge = result.frequencies[np.median(result.magnitude, axis=1).argmax()]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from ecgviewer.export.arrays import write_spectrograms
 from ecgviewer.records.record import Record
 from ecgviewer.signals import Indices, Progress
 from ecgviewer.spectra import METHODS, Spectrogram
-from ecgviewer.spectra.parameters import Settings
 from ecgviewer.spectra.view import Channel, ViewRequest, compute_view
 
 LONGEST_REPORT = 600.0  # s
@@ -31,7 +31,7 @@ class Selection:
     lead: str
     start: float
     stop: float
-    settings: Mapping[str, Settings]
+    settings: Mapping[str, Mapping[str, Any]]
     centred: bool = True
     as_stamped: bool = False
 
@@ -104,7 +104,7 @@ class Selection:
             self.stop,
             pixels=columns,
             method=method,
-            settings=self.settings[method],
+            settings=dict(self.settings[method]),
             centred=self.centred,
             as_stamped=stamped,
         )

@@ -69,7 +69,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setToolTip(plain_tip(text))
 
     def set_units(self, **units: str) -> None:
-        """Write a unit after each tick of the named axes, where a label would take too much room."""
+        """Write a unit after each tick of the named axes, which takes less room than a label."""
         for side, unit in units.items():
             axis = self.getAxis(side)
             axis.tickStrings = lambda ticks, *_, unit=unit: [

@@ -1,10 +1,9 @@
-"""Running many jobs through joblib: on this machine's cores, or on a Dask cluster."""
+"""Running many jobs: through joblib on this machine's cores, or on a Dask cluster."""
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
@@ -58,14 +57,17 @@ def _results(
     scheduler: str | None,
 ) -> Iterator[Result | EcgError]:
     import torch
-    from joblib import Parallel, delayed, parallel_config
+    from joblib import Parallel, delayed
 
-    before, count = torch.get_num_threads(), max(1, min(len(items), count))
+    attempt, before = partial(_attempt, work), torch.get_num_threads()
     try:
-        with _cluster(scheduler) if scheduler else parallel_config(backend, n_jobs=count):
-            results = Parallel(return_as="generator")(map(delayed(partial(_attempt, work)), items))
-            hidden = True if len(items) < 2 else None
-            yield from tqdm(results, title, len(items), leave=False, disable=hidden)
+        if scheduler:
+            results = _on_cluster(attempt, items, scheduler)
+        else:
+            parallel = Parallel(max(1, min(len(items), count)), backend, return_as="generator")
+            results = parallel(map(delayed(attempt), items))
+        hidden = True if len(items) < 2 else None
+        yield from tqdm(results, title, len(items), leave=False, disable=hidden)
     finally:
         torch.set_num_threads(before)
 
@@ -80,20 +82,20 @@ def _attempt(work: Callable[[Item], Result], item: Item) -> Result | EcgError:
         return EcgError(str(error))  # the plain kind is sure to cross to another process
 
 
-@contextmanager
-def _cluster(address: str) -> Iterator[None]:
-    from joblib import parallel_config
-
+def _on_cluster(
+    work: Callable[[Item], Result], items: Sequence[Item], address: str
+) -> Iterator[Result]:
+    # Not joblib's Dask backend: given a cluster with one thread, that works here in its place.
     try:
         from distributed import Client
     except ImportError as error:
         raise EcgError("--scheduler needs Dask: pip install distributed") from error
     try:
-        client = Client(address, timeout=_CONNECT_S)
+        client: Any = Client(address, timeout=_CONNECT_S)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise EcgError(f"Cannot reach the Dask scheduler at {address}: {error}") from error
     with client:
         if not client.nthreads():
             raise EcgError(f"The Dask scheduler at {address} has no workers.")
-        with parallel_config("dask", n_jobs=-1, client=client):
-            yield
+        for future in client.map(work, items, pure=False):
+            yield future.result()

@@ -76,7 +76,7 @@ def random_spectra(
     sources = np.repeat(np.arange(len(signals)), max(1, _LEAST_COLUMNS_A_RECORD // columns))
     segments = [
         spectra_of(y, columns, int(rng.integers(len(y))), rng.uniform(1 - stretch, 1 + stretch))
-        for y in (signals[k] for k in sources)
+        for y in (signals[k] for k in sources.tolist())
     ]
     return np.array(segments), sources
 

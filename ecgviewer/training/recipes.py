@@ -62,8 +62,8 @@ RECIPES = {
     "waveform": Recipe(
         Schedule(40, batch_size=32, learning_rate=4e-3, weight_decay=0.1, may_use_bfloat16=True),
         WaveformBatches,
-        _DEVICES
-        + "crops of 10 to 28 s, stretched time, polarity, gain, frequency and phase response, noise",
+        _DEVICES + "crops of 10 to 28 s, stretched time, polarity, gain, "
+        "frequency and phase response, noise",
     ),
     "features": Recipe(
         Schedule(24, batch_size=64, learning_rate=4e-3, weight_decay=0.3),
@@ -80,7 +80,7 @@ RECIPES = {
             "No extra AF data: the paper added 6,312 segments.",
             "Windows overlap by half, as the paper's text says, so 15 s are 120 columns; the input "
             "size that it states has 375.",
-            "An epoch shows one segment of each record, not all; the 9 s network sees half as many.",
+            "An epoch shows one segment of each record, and the 9 s network half as many.",
             "A record's answer is the mean over at most 12 segments.",
             "The paper does not list its 13 features of the Poincaré section; ours describe the "
             "rate, level and spread of the crossings.",

@@ -39,7 +39,7 @@ class Coverage:
 
 @dataclass(frozen=True)
 class Variant:
-    """Another way to run a system. `behind` is by how much the system beats it, record for record."""
+    """Another way to run a system. `behind` is its paired distance to the system's score."""
 
     name: str
     challenge_score: Estimate

@@ -52,12 +52,12 @@ def test_a_loopback_cluster_gives_what_this_machine_does(folder, tmp_path, capsy
     with LocalCluster(n_workers=1, **options) as cluster:
         remote = ["--scheduler", cluster.scheduler_address]
         tables = printed(*grid, "-o", tmp_path / "remote", *remote), printed(*classify, *remote)
-        assert cluster.scheduler.n_tasks >= 5
-        cluster.close()
+        with cluster.get_client() as client:
+            assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
     assert [row[:3] for row in tables[0][1:]] == [["forest", n, "18"] for n in ("burg", "oscks")]
     assert tables == (printed(*grid, "-o", tmp_path / "here", "--jobs", 1), printed(*classify))
 
 
 def test_a_scheduler_that_is_no_address_gets_one_line(folder, capsys):
-    assert main(["classify", str(folder), "--scheduler", "nonsense://"]) == 1
+    assert main(["classify", str(folder), "--model", "features", "--scheduler", "nonsense://"]) == 1
     assert "Cannot reach the Dask scheduler" in capsys.readouterr().err

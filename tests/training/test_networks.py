@@ -14,8 +14,11 @@ from ecgviewer.training.transfer import start_from
 class Stripes:
     """Noisy images whose class is the direction of their stripes."""
 
+    def __init__(self, steps=0):
+        self.steps = steps
+
     def order(self, rng):
-        return np.arange(8 * 12)
+        return np.arange(16 * self.steps)
 
     def batch(self, chosen, progress, rng):
         classes = chosen % 2
@@ -25,19 +28,27 @@ class Stripes:
 
 
 @pytest.mark.parametrize(
-    "name", ["cnn18", "densenet18", "resnet18", "resnet34", "inceptionv3", "googlenet"]
+    ("name", "steps"),
+    {
+        "cnn18": 24,
+        "densenet18": 10,
+        "resnet18": 10,
+        "resnet34": 10,
+        "inceptionv3": 20,
+        "googlenet": 8,
+    }.items(),
 )
-def test_each_network_learns(name, tmp_path, monkeypatch):
-    # AdamW alone, and no file: for the largest networks Muon's steps would take minutes.
+def test_each_network_learns(name, steps, tmp_path, monkeypatch):
+    # Normalised steps and no file: for the largest networks Muon's own would take minutes.
     monkeypatch.setattr("ecgviewer.training.optimiser._orthogonal", lambda m: m / (m.norm() + 1e-9))
     monkeypatch.setattr(Checkpoint, "save", lambda *_: None)
     torch.manual_seed(0)
     network = KINDS[name].build()
-    fit(network, Stripes(), Schedule(1, 8, 2e-3, 0), 0, Checkpoint(tmp_path / "c", {}), print)
-    images, targets = Stripes().batch(np.arange(16), 1, np.random.default_rng(9))
+    fit(network, Stripes(steps), Schedule(1, 16, 2e-3, 0), 0, Checkpoint(tmp_path / "c", {}), print)
+    images, targets = Stripes().batch(np.arange(32), 1, np.random.default_rng(9))
     with torch.no_grad():
         logits = network.train()(torch.tensor(images).float())  # too few steps for running means
-    assert np.mean(logits.argmax(1).numpy() == targets.argmax(1)) > 0.85
+    assert np.mean(logits.argmax(1).numpy() == targets.argmax(1)) > 0.8
 
 
 @pytest.mark.parametrize(

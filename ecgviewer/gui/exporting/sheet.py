@@ -22,6 +22,7 @@ from PyQt6.QtGui import (
 from ecgviewer import __version__
 from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.trace.frame import polygon
+from ecgviewer.gui.widgets import present
 from ecgviewer.signals import Floats, Progress, true_runs
 
 PAGE_SIZES = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
@@ -166,7 +167,8 @@ class Sheet:
         font = QFont()
         font.setPixelSize(round(style.size * _DOTS_PER_MM))
         font.setBold(style.bold)
-        font.setFeature(QFont.Tag.fromString("liga"), 0)  # a search must find "fibrillation"
+        # No ligatures: a search must find "fibrillation".
+        font.setFeature(present(QFont.Tag.fromString("liga")), 0)
         return font
 
     def _metrics(self, style: Style) -> QFontMetricsF:

@@ -1,7 +1,9 @@
 """The report's spectrograms, stacked under a sketch of their signal."""
 
 import math
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 from PyQt6.QtCore import QRectF
@@ -23,7 +25,6 @@ from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.timefmt import time_ticks
 from ecgviewer.signals import Progress
 from ecgviewer.spectra import METHODS, Spectrogram
-from ecgviewer.spectra.parameters import Settings
 from ecgviewer.spectra.picture import DB_RANGE, decibels, pooled, top_level
 
 _COLUMNS = 2000  # 200 to the inch
@@ -42,7 +43,7 @@ def spectrogram_blocks(sheet: Sheet, report: Report, progress: Progress) -> list
     return [sketch, *panels, Block(_AXIS, partial(_paint_time_axis, sheet, report))]
 
 
-def settings_text(method: str, settings: Settings) -> str:
+def settings_text(method: str, settings: Mapping[str, Any]) -> str:
     """Return every setting of a method, as in "λ = 10 1/s, q = 1, smoother"."""
     parts = (
         settings[p.name] if p.choices else f"{p.symbol} = {settings[p.name]:.6g} {p.unit}".strip()

@@ -8,7 +8,16 @@ import numpy as np
 from PyQt6.QtCore import QRectF
 
 from ecgviewer.gui.exporting.report import Report
-from ecgviewer.gui.exporting.sheet import GUTTER, PLOT_WIDTH, SMALL, WIDTH, Block, Sheet, Style
+from ecgviewer.gui.exporting.sheet import (
+    GUTTER,
+    PLOT_WIDTH,
+    SMALL,
+    WIDTH,
+    Align,
+    Block,
+    Sheet,
+    Style,
+)
 from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.timefmt import format_time
 from ecgviewer.gui.trace.curves import Curve, join, pooling_step, read_pieces
@@ -121,7 +130,7 @@ def _paint(sheet: Sheet, report: Report, row: _Row, top: float) -> None:
     sheet.text(used + 2, paper.top() - 1.2, _caption(report, row), SMALL, room=WIDTH - used - 2)
     for second in range(math.ceil(row.start - 1e-6), math.floor(row.stop + 1e-6) + 1):
         sheet.line(x(second), paper.bottom(), x(second), paper.bottom() + 0.8, LIGHT.muted)
-        align = "right" if x(second) > WIDTH - 5 else "centre"
+        align: Align = "right" if x(second) > WIDTH - 5 else "centre"
         sheet.text(x(second), paper.bottom() + 3.2, format_time(second), SMALL, align)
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ecgviewer.gui.inference.requests import Request
 
 _NICENESS = 4
-_NEEDED_ANYWAY = ("scipy.signal", "ecgviewer.models.explain")
+_NEEDED_ANYWAY = ("ecgviewer.models.explain", "scipy.signal")
 
 
 class ModelUnavailable(EcgError):
@@ -65,9 +65,6 @@ def _load_libraries() -> ModelUnavailable | None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
     try:
-        import torch
-
-        torch.set_num_threads(1)
         for module in _NEEDED_ANYWAY:
             import_module(module)
     except Exception as error:  # a broken installation raises anything from OSError up

@@ -36,7 +36,7 @@ def ticks(painter: QPainter, x: Floats, top: float, bottom: float, colour: str |
     painter.setPen(QPen(QColor(colour), 1))
     columns = np.unique(np.floor(x)) + 0.5
     if len(columns):
-        painter.drawLines([QLineF(column, top, column, bottom) for column in columns])
+        painter.drawLines(*(QLineF(column, top, column, bottom) for column in columns))
 
 
 def dot(painter: QPainter, at: QPointF, colour: str, ground: str) -> None:

@@ -64,7 +64,8 @@ class ModelsTab(QWidget):
         grid.addWidget(self.table, 0, 0, 2, 1)
         self.remark.setContentsMargins(8, 0, 0, 0)
         grid.addWidget(self.remark, 0, 1, 1, 3)
-        for place, widget in enumerate((self.picture, self._first_layer, self.curve), 1):
+        panels: list[QWidget] = [self.picture, self._first_layer, self.curve]
+        for place, widget in enumerate(panels, 1):
             widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
             grid.addWidget(widget, 1, place)
         grid.setColumnStretch(1, 1)

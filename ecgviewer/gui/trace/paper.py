@@ -1,6 +1,7 @@
 """Paints the ECG paper and what is printed on it."""
 
 import math
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,7 +50,8 @@ def paint_grid(painter: QPainter, frame: TraceFrame, speed: float, box_height: f
     # One image made of three kinds of row is several times quicker than a thousand lines.
     inks = [QColor(colour).rgb() for colour in (theme.paper, theme.grid_minor, theme.grid_major)]
     pixels = np.array(inks, np.uint32)[np.maximum(columns, np.arange(3)[:, None])][rows]
-    image = QImage(pixels.data, len(columns), len(rows), QImage.Format.Format_RGB32)
+    borrowed = cast(bytes, pixels.data)  # any buffer will do, and a copy is slow
+    image = QImage(borrowed, len(columns), len(rows), QImage.Format.Format_RGB32)
     target = QRectF(0, rect.top(), len(columns) / ratio, len(rows) / ratio)
     painter.drawImage(target, image)
 

@@ -46,7 +46,7 @@ class Forest(nn.Module):
         return (self.shares[nodes].mean(dim=1) + 1e-3).log()
 
     def grow(self, images: Floats, classes: Indices, trees: int, seed: int) -> None:
-        """Fit to images from 0 to 1, splitting by entropy on 50 random pixels, as the paper does."""
+        """Fit to images from 0 to 1, splitting by entropy on 50 random pixels."""
         try:
             from sklearn.ensemble import RandomForestClassifier
         except ImportError as error:

@@ -85,7 +85,7 @@ def _intervals(rr: Floats) -> list[float]:
         *(len(rr), rr.min(), rr.max(), float(np.median(rr)), rr.mean()),
         *(rr.std(ddof=1), np.sqrt(np.mean(change**2)), 60 / rr.mean()),
         # Heart rate asymmetry: Porta's, Guzik's and the slope index.
-        _ratio(np.sum(change < 0), np.sum(change != 0)),
+        _ratio(int(np.sum(change < 0)), int(np.sum(change != 0))),
         _ratio(size[change > 0].sum(), size.sum()),
         _ratio(angle[change > 0].sum(), angle.sum()),
     ]
