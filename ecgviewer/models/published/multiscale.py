@@ -18,7 +18,7 @@ from ecgviewer.models.strip import MODEL_FS, Strip
 from ecgviewer.models.views import Picture
 from ecgviewer.signals import Floats
 
-SETTINGS: Mapping[str, Any] = {"weighting": "uniform"}
+SETTINGS: Mapping[str, Any] = {"weighting": "doubling"}  # the better one on the calibration fold
 LEVELS = 6
 LENGTH = 16_384
 WEIGHTINGS = {"uniform": "Fused, equal weights", "doubling": "Fused, weights that double"}
