@@ -10,8 +10,8 @@ from ecgviewer.models.labels import LABELS
 from ecgviewer.signals import Floats, Indices
 
 UNCERTAIN_BELOW = 0.7
-# F1 is best when a rare class is called a little below even odds; these weights lean that way.
-_CLASS_WEIGHTS = np.array([1.0, 1.2, 1.2, 1.5])
+# Noise is so rare that even odds would miss half of it, and give those records a rhythm.
+_CLASS_WEIGHTS = np.array([1.0, 1.0, 1.0, 3.0])
 # Worth a few records: keeps a small calibration set from giving extreme values.
 _PULL = 2.0
 
