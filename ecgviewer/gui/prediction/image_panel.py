@@ -142,7 +142,7 @@ class ImagePanel(QWidget):
                 painter.drawText(
                     QRectF(0, y - line, area.left() - 6, 2 * line), right, f"{value:.3g}"
                 )
-        spacing = 1.9 * metrics.horizontalAdvance("−0.25 s")
+        spacing = 1.6 * metrics.horizontalAdvance("−0.5 s")
         for value, share in axis_ticks(view.image.times, area.width(), spacing):
             x = area.left() + share * area.width()
             text = f"{value:+.3g} s".replace("-", "−") if value else "R"

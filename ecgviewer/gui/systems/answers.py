@@ -10,6 +10,7 @@ from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.widgets import plain_tip, present, small_font
 from ecgviewer.models import LABEL_NAMES, MODELS, Prediction
 
+_WIDEST = "Spectrogram CNN Normal 69% ?"
 Answer = Prediction | str
 """A prediction, or why there is none."""
 
@@ -31,9 +32,7 @@ class AnswerTable(QTreeWidget):
         self.setFont(small_font(self))
         self.setStyleSheet("QTreeView::item { padding: 0 3px; }")
         present(self.header()).setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
-        self.setFixedWidth(
-            self.fontMetrics().horizontalAdvance("Spectrogram CNN Normal 100% ?") + 62
-        )
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance(_WIDEST) + 36)
         state.watch(lambda: self.set_answers(self.answers), state.theme)
 
     @property

@@ -24,6 +24,7 @@ class PicturePlot(Plot):
         self.picture: Picture | None = None
         self._image: QImage | None = None
         self.set_units(bottom=" s", left=" Hz")
+        self.getAxis("left").setTickDensity(0.5)
         state.watch(lambda: self.set_picture(self.picture, self.message), state[COLOUR_MAP])
 
     def set_picture(self, picture: Picture | None, why_not: str | None) -> None:
@@ -55,13 +56,14 @@ class CurvePlot(Plot):
         super().__init__(state)
         self.curves: dict[str, tuple[Floats, Floats]] = {}
         self._guide: Sequence[Sequence[float]] = ((), ())
+        self.getAxis("left").setTicks([[(tick, f"{tick}%") for tick in (0, 50, 100)]])
         state.watch(self._draw, state.theme)
 
     def show_course(self, times: Floats, probabilities: Floats, duration: float) -> None:
         self.curves = {k: (times, 100 * p) for k, p in zip(LABELS, probabilities.T, strict=True)}
         self._guide = (duration, duration), (0, 100)
         tip = "The fused answer from the signal so far. Past the dashed line, the record repeats."
-        self._frame("As the signal arrives", tip, " s", float(times[-1]))
+        self._frame("As it arrives", tip, " s", float(times[-1]))
 
     def show_roc(self, corners: Floats, title: str, data: str) -> None:
         self.curves = {"": (corners[:, 0], corners[:, 1])}
@@ -89,7 +91,8 @@ class CurvePlot(Plot):
     def _frame(self, title: str, tip: str, unit: str, right: float) -> None:
         self.set_title(title)
         self.set_tip(tip)
-        self.set_units(bottom=unit, left="%")
+        ticks = (25, 50, 75) if unit == "%" else (0, 20, 40)
+        self.getAxis("bottom").setTicks([[(tick, f"{tick}{unit}") for tick in ticks]])
         self.view_box.setRange(xRange=(0, right), yRange=(0, 102), padding=0)
         self._draw()
 

@@ -104,6 +104,6 @@ def decide(scales: Scales, strip: Strip, settings: Mapping[str, Any]) -> Decisio
 
 def picture(scales: Scales, strip: Strip, settings: Mapping[str, Any]) -> Picture:
     values = spectra_of(strip.signal)
-    title = "Spectrogram" if len(strip.signal) >= LENGTH else "Spectrogram, repeated to 55 s"
+    title = "First 55 s" if len(strip.signal) >= LENGTH else "Repeated to 55 s"
     times = (np.arange(values.shape[1]) + 0.5) * _HOP / MODEL_FS
     return Picture(title, values, np.arange(_BINS) * MODEL_FS / _WINDOW, times)

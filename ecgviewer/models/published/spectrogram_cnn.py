@@ -62,4 +62,4 @@ def encode(strip: Strip, settings: Mapping[str, Any]) -> Floats:
 def picture(network: nn.Module, strip: Strip, settings: Mapping[str, Any]) -> Picture:
     centres, window = (np.arange(SIZE) + 0.5) / SIZE, _WINDOW / FS
     times = window / 2 + centres * max(strip.duration - window, _HOP / FS)
-    return Picture("Long-window spectrogram", encode(strip, {})[0], centres * RHYTHM_BAND[1], times)
+    return Picture("6.7 s windows", encode(strip, {})[0], centres * RHYTHM_BAND[1], times)
