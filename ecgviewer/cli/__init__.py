@@ -44,6 +44,9 @@ def _parser_for(command: str | None) -> _Parser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+    # Before NumPy loads: its matrix products are small here, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYTHONSAFEPATH", "1")  # worker processes import nothing from a folder
     words = list(sys.argv[1:] if argv is None else argv)
     command = words.pop(0) if words and words[0] in COMMANDS else None
     module = import_module(f"{__name__}.{(command or 'view').replace('-', '_')}")

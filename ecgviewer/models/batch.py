@@ -11,8 +11,9 @@ from ecgviewer.errors import EcgError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-# Past this, the threads mostly wait for the interpreter lock.
-_MOST_THREADS = 4
+_MOST_WORKERS = 4
+# Threads mostly wait for the interpreter lock, but a process takes seconds to load torch.
+_WORTH_PROCESSES = 200
 _CONNECT_S = 10
 
 
@@ -29,7 +30,8 @@ def for_each(
     """
     from joblib import cpu_count
 
-    return _results(work, items, title, "threading", min(cpu_count(), _MOST_THREADS), scheduler)
+    backend = "loky" if len(items) >= _WORTH_PROCESSES and _can_spawn() else "threading"
+    return _results(work, items, title, backend, min(cpu_count(), _MOST_WORKERS), scheduler)
 
 
 def run_jobs(
@@ -42,10 +44,14 @@ def run_jobs(
     """Run long jobs, `jobs` at a time in processes of their own. The first error ends the run."""
     from joblib import cpu_count
 
-    count = 1 if getattr(sys, "frozen", False) else jobs or cpu_count()  # loky needs a Python
+    count = (jobs or cpu_count()) if _can_spawn() else 1
     for result in _results(work, items, title, "loky", count, scheduler):
         if isinstance(result, EcgError):
             raise result
+
+
+def _can_spawn() -> bool:
+    return not getattr(sys, "frozen", False)  # joblib's processes need a Python to start
 
 
 def _results(

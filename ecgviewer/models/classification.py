@@ -12,6 +12,7 @@ from ecgviewer.models.prediction import Prediction
 from ecgviewer.models.strip import checked_peaks, prepare
 from ecgviewer.records import Record
 from ecgviewer.signals import Floats, Indices, as_rate, as_signal
+from ecgviewer.spectra.threads import single_threaded
 
 LONGEST_STRIP_S = 120.0
 """Past this length one label says too little, and a record gets a timeline."""
@@ -74,7 +75,9 @@ def _classify(
 
     def predict(a: int, b: int) -> Prediction:
         inside = None if peaks is None else peaks[(peaks >= a) & (peaks < b)] - a
-        return replace(loaded.predict(prepare(read(a, b), fs, inside)), span=(a / fs, b / fs))
+        with single_threaded():
+            prediction = loaded.predict(prepare(read(a, b), fs, inside))
+        return replace(prediction, span=(a / fs, b / fs))
 
     if end - first <= LONGEST_STRIP_S * fs:
         return predict(first, end)

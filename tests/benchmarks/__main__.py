@@ -19,7 +19,7 @@ def main():
     names = parser.parse_args().names or NAMES
     if unknown := set(names) - set(NAMES):
         parser.error(f"there is no benchmark {', '.join(sorted(unknown))}")
-    environment, screen = dict(os.environ), []
+    environment, screen = {"OPENBLAS_NUM_THREADS": "1", **os.environ}, []  # as in the command
     if shutil.which("xvfb-run"):
         screen = ["xvfb-run", "-a", "-s", "-screen 0 1920x1080x24"]
         environment["QT_QPA_PLATFORM"] = "xcb"

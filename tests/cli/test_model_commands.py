@@ -47,6 +47,14 @@ def test_a_bad_file_is_reported_and_the_rest_go_on(run, tmp_path):
     assert "b.hea" in second
 
 
+def test_a_large_batch_gives_the_same_rows_from_worker_processes(run, tmp_path, monkeypatch):
+    folder = labelled_folder(tmp_path, per_class=1)
+    (folder / "bad.hea").write_text("")
+    in_threads = run("classify", folder, "--model", "features")
+    monkeypatch.setattr("ecgviewer.models.batch._WORTH_PROCESSES", 2)
+    assert run("classify", folder, "--model", "features") == in_threads
+
+
 def test_a_name_cannot_become_a_formula(run, tmp_path):
     path = tmp_path / "=1+1.txt"
     path.write_text("0\n" * 3000)

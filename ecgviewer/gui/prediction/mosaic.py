@@ -1,6 +1,7 @@
 """A stack of small maps, tiled to fill whatever room there is."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
@@ -115,11 +116,13 @@ class Mosaic(QWidget):
         if self.twin:
             return self.twin._grid()
         count = 1 if self.maps is None else len(self.maps)
+        return _best_grid(count, self.width() - 2, self.height() - 2)
 
-        def pitch(columns: int) -> int:
-            return min(
-                (self.width() - 2) // columns, (self.height() - 2) // math.ceil(count / columns)
-            )
 
-        columns = max(range(1, count + 1), key=pitch)
-        return columns, max(pitch(columns), 2)
+@lru_cache(maxsize=16)
+def _best_grid(count: int, width: int, height: int) -> tuple[int, int]:
+    def pitch(columns: int) -> int:
+        return min(width // columns, height // math.ceil(count / columns))
+
+    columns = max(range(1, count + 1), key=pitch)
+    return columns, max(pitch(columns), 2)
