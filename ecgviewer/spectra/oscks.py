@@ -50,7 +50,7 @@ def _bias_decay(bank: Oscillators, drift: float, noise: float, ceiling: float) -
         sums = -1 / np.expm1(bank.exponents + decay) - 1 / np.expm1(bank.exponents - decay) - 1
         power = max(float(bank.variances @ sums.real), 0) + noise
         previous, decay = decay, min(2 * math.asinh(math.sqrt(drift / power) / 2), ceiling)
-        if math.isclose(previous, decay, rel_tol=1e-9):
+        if math.isclose(previous, decay, rel_tol=1e-7):
             break
     return decay
 

@@ -66,15 +66,18 @@ def pooled(result: Spectrogram, start: float, stop: float, pixels: int) -> Pictu
 def top_level(picture: Picture) -> float:
     """Return the magnitude for the top of the colour scale; NaN and one spike do not move it."""
     size = np.abs(picture.values)
-    known = size[size > 0]
-    if not known.size:
+    known = np.count_nonzero(size > 0)
+    if not known:
         return 0.0
-    rank = int(0.997 * (known.size - 1))
-    top = float(np.partition(known, rank)[rank])
+    from_top = known - int(0.997 * (known - 1))
+    tallest = np.fmax.reduce(size, axis=0, initial=0)
+    # That many columns reach this floor, so the many values below it need no sorting.
+    floor = np.sort(tallest)[-from_top] if from_top <= len(tallest) else 0
+    top = float(np.partition(size[size >= floor], -from_top)[-from_top])
     blocks = min(int((picture.stop - picture.start) / _BLOCK), _MOST_BLOCKS, size.shape[1])
     if blocks >= 3:
         starts = np.arange(blocks) * size.shape[1] // blocks
-        peaks = np.fmax.reduceat(np.fmax.reduce(size, axis=0), starts)
+        peaks = np.maximum.reduceat(tallest, starts)
         top = min(top, 1.5 * float(np.median(peaks[peaks > 0])))
     return top
 

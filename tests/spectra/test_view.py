@@ -159,3 +159,11 @@ def test_no_script_is_given_that_would_not_reproduce_the_view(tmp_path):
     write_uneven(tmp_path / "a.csv", seconds=3)
     with pytest.raises(EcgError, match="has changed"):
         as_python([asked])
+
+
+@pytest.mark.parametrize("shape", [(100, 447), (200, 9), (1, 1), (1000, 2)])
+def test_the_top_level_is_a_high_percentile_of_what_is_known(shape):
+    values = np.random.default_rng(0).random(shape) ** 3
+    values[1::5, ::3], values[2::7] = np.nan, 0
+    expected = np.percentile(values[values > 0], 99.7, method="lower")
+    assert top_level(Picture(values, 0, 1, 0.5)) == expected
