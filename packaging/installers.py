@@ -128,7 +128,9 @@ def main() -> None:
         began = time.monotonic()
         try:
             made = steps[name](arguments.level)
-        except (OSError, subprocess.CalledProcessError) as error:
+        except subprocess.CalledProcessError as error:
+            sys.exit(f"The step `{name}` failed; {error.cmd[0]} says why above.")
+        except OSError as error:
             sys.exit(f"The step `{name}` failed: {error}")
         files = [made] if made.is_file() else [f for f in made.rglob("*") if f.is_file()]
         size = sum(file.lstat().st_size for file in files)

@@ -43,7 +43,13 @@ TEST_TOOLS = {
     "xauth": "xauth",
     "xdotool": "xdotool",
 }
-BUILD_TOOLS = {"objdump": "binutils", "dpkg-shlibdeps": "dpkg-dev"}
+BUILD_TOOLS = {
+    "objdump": "binutils",
+    "dpkg-shlibdeps": "dpkg-dev",
+    # The package's dependencies are read from these, which Qt needs only under Wayland.
+    "libwayland-cursor.so.0": "libwayland-cursor0",
+    "libwayland-egl.so.1": "libwayland-egl1",
+}
 
 
 def provide(tools: Mapping[str, str]) -> bool:
@@ -54,7 +60,7 @@ def provide(tools: Mapping[str, str]) -> bool:
     if sys.platform != "linux":
         return True
     libraries = _missing_libraries()
-    programs = [name for name in tools if not shutil.which(name)]
+    programs = [name for name in tools if not _is_present(name)]
     if not libraries and not programs:
         return True
     if shutil.which("apt-get"):
@@ -64,7 +70,7 @@ def provide(tools: Mapping[str, str]) -> bool:
             return not _missing_libraries()
         advice = f"sudo apt-get update && sudo {shlex.join(install)}"
     elif shutil.which("dnf"):
-        wanted = [f"{name}()(64bit)" for name in libraries] + [f"/usr/bin/{p}" for p in programs]
+        wanted = [f"{n}()(64bit)" if ".so" in n else f"/usr/bin/{n}" for n in libraries + programs]
         advice = f"sudo dnf install --skip-broken {shlex.join(wanted)}"
     else:
         advice = "your system's package manager"
@@ -73,13 +79,17 @@ def provide(tools: Mapping[str, str]) -> bool:
 
 
 def _missing_libraries() -> list[str]:
-    missing = []
-    for name in QT_LIBRARIES:
-        try:
-            ctypes.CDLL(name)
-        except OSError:
-            missing.append(name)
-    return missing
+    return [name for name in QT_LIBRARIES if not _is_present(name)]
+
+
+def _is_present(name: str) -> bool:
+    if ".so" not in name:
+        return bool(shutil.which(name))
+    try:
+        ctypes.CDLL(name)
+    except OSError:
+        return False
+    return True
 
 
 def _run_apt(install: list[str]) -> bool:

@@ -28,6 +28,7 @@ OWN_MODULES = [
 UNUSED_MODULES = [
     *("IPython", "PIL", "matplotlib", "mypy", "networkx", "pygments", "pytest", "rich"),
     *("setuptools", "sklearn", "tkinter", "readline", "curses", "yaml"),
+    *("_pytest", "dask", "distributed", "psutil", "qtpy", "tornado"),
     *("ecgdatakit.plotting", "ecgdatakit.processing", "pyqtgraph.examples", "pyqtgraph.opengl"),
     *("torch._dynamo", "torch._inductor", "torch.onnx", "torch.testing._internal"),
     *("torch.distributed.checkpoint", "torch.distributed.fsdp", "torch.distributed.tensor"),
