@@ -5,6 +5,7 @@ import hashlib
 import os
 import shutil
 import subprocess
+import sys
 import time
 from email.utils import formatdate
 from pathlib import Path
@@ -122,5 +123,8 @@ def _write(path: Path, text: str) -> None:
 
 
 def _output(*command: str | Path, cwd: Path | None = None) -> str:
-    done = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, cwd=cwd)
+    done = subprocess.run(command, capture_output=True, text=True, cwd=cwd, check=False)
+    if done.returncode:  # otherwise it is hundreds of warnings about libraries without a version
+        sys.stderr.write(done.stderr)
+    done.check_returncode()
     return done.stdout.strip()

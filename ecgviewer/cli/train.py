@@ -1,6 +1,7 @@
 """`ecgviewer train`: a labelled folder in; a model folder, or a table of scores, out."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from ecgviewer.cli.model_options import add_scheduler_option
@@ -61,6 +62,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if getattr(sys, "frozen", False):
+        raise EcgError("The installed app cannot train; use the Python package for that.")
     comparing = arguments.cross_validate is not None
     for name in ("epochs", "trees", "seed", "run_folds", "jobs"):
         least, value = int(name != "seed"), getattr(arguments, name)

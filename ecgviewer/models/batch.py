@@ -95,7 +95,9 @@ def _on_cluster(
     try:
         from distributed import Client
     except ImportError as error:
-        raise EcgError("--scheduler needs Dask: pip install distributed") from error
+        raise EcgError(
+            "--scheduler needs the Python package, and: pip install distributed"
+        ) from error
     try:
         client: Any = Client(address, timeout=_CONNECT_S)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:

@@ -1,8 +1,12 @@
 """A plane in which records lie close if Dense18+ finds them alike (Zhao et al. 2018, Fig. 8)."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 import torch
 from torch import nn
+from torch.optim.adam import adam
 
 from ecgviewer.signals import Floats
 
@@ -22,19 +26,30 @@ def embed(features: Floats) -> Floats:
         torch.manual_seed(0)
         rows = _principal_components(torch.tensor(features, dtype=torch.float32))
         encoder, decoder = _two_layers(rows.shape[1], 4), _two_layers(2, rows.shape[1])
-        optimiser = torch.optim.Adam([*encoder.parameters(), *decoder.parameters()], 0.01)
+        descend = _adam([*encoder.parameters(), *decoder.parameters()])
         for step in range(_STEPS):
             batch = rows[torch.randint(len(rows), (_BATCH,))]
             mean, log_variance = encoder(batch).chunk(2, dim=1)
             drawn = mean + torch.randn_like(mean) * (log_variance / 2).exp()
             misfit = (decoder(drawn) - batch).square().sum() / _NOISE_VARIANCE
             divergence = (mean.square() + log_variance.exp() - log_variance).sum()
-            optimiser.zero_grad()
-            (misfit + divergence).backward()
-            optimiser.param_groups[0]["lr"] = 0.01 * (1 - step / _STEPS)
-            optimiser.step()
+            descend(misfit + divergence, 0.01 * (1 - step / _STEPS))
     points: Floats = encoder(rows)[:, :2].detach().numpy().astype(np.float64)
     return points
+
+
+def _adam(weights: list[torch.Tensor]) -> Callable[[torch.Tensor, float], None]:
+    """Return a step of Adam. The class would load torch's compiler, which installers leave out."""
+    means, squares = ([torch.zeros_like(weight) for weight in weights] for _ in range(2))
+    steps = [torch.zeros(()) for _ in weights]
+    usual: dict[str, Any] = {"beta1": 0.9, "beta2": 0.999, "eps": 1e-8, "weight_decay": 0}
+
+    def descend(loss: torch.Tensor, rate: float) -> None:
+        state = list(torch.autograd.grad(loss, weights)), means, squares
+        with torch.no_grad():
+            adam(weights, *state, [], steps, amsgrad=False, maximize=False, lr=rate, **usual)
+
+    return descend
 
 
 def _principal_components(features: torch.Tensor) -> torch.Tensor:

@@ -30,7 +30,8 @@ UNUSED_MODULES = [
     *("setuptools", "sklearn", "tkinter", "readline", "curses", "yaml"),
     *("_pytest", "dask", "distributed", "psutil", "qtpy", "tornado"),
     *("ecgdatakit.plotting", "ecgdatakit.processing", "pyqtgraph.examples", "pyqtgraph.opengl"),
-    *("torch._dynamo", "torch._inductor", "torch.onnx", "torch.testing._internal"),
+    *("torch._dynamo", "torch._inductor", "torch.onnx", "sympy"),
+    *(f"torch.testing._internal.{name}" for name in ("common_utils", "opinfo", "distributed")),
     *("torch.distributed.checkpoint", "torch.distributed.fsdp", "torch.distributed.tensor"),
     *("torch.utils.benchmark", "torch.utils.tensorboard"),
 ]
