@@ -14,4 +14,6 @@ if sys.platform == "linux":
     # So the model's process has to find the bundled libraries afresh.
     os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"
 
+# Or the model's process would try to run this script again, from a file that does not exist.
+sys.modules["__main__"].__file__ = None
 sys.exit(main())
