@@ -34,6 +34,11 @@ def save(widget: QWidget, name: str) -> None:
 def main() -> None:
     with offscreen_window(simulated_record("af"), size=(1366, 800)) as window:
         save(window, "window")
+        models = window.features["systems"].models
+        window.shell.show_tab(models)
+        models.table.setCurrentItem(models.table.rows["multiscale"])
+        window.shell.background.wait_until_idle()
+        save(window.shell.workspace.tabs, "models")
 
     ectopy = simulated_record("ectopy")
     with offscreen_window(ectopy, size=(900, 360), features=["rhythm"]) as window:

@@ -19,7 +19,7 @@ _SECTIONS = {
     "Methods": (
         "The Kalman spectrograms and Dense18+ follow Zhao, Särkkä and Rad, “Kalman-based "
         "spectro-temporal ECG analysis using deep convolutional networks for atrial fibrillation "
-        "detection” (2020)."
+        "detection” (2020). The Rubin model follows Rubin et al. (2017)."
     ),
     "Data": (
         "The rhythm models learned from the PhysioNet/CinC Challenge 2017 (Clifford et al.; "

@@ -1,7 +1,7 @@
 """Six small CNNs for six lengths of signal, and the progressive fusion of their decisions.
 
-After "ECG arrhythmia classification with deep time-frequency representation and progressive
-decision fusion". Level 1 reads 512 samples, and each further level twice as many.
+Level 1 reads 512 samples, and each further level twice as many. Table and equation numbers are
+those of the paper on deep time-frequency representation and progressive decision fusion.
 """
 
 from collections.abc import Mapping, Sequence
