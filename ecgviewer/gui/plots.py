@@ -117,6 +117,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         if self.message:
             cover = QRectF(0, area.top(), self.width(), self.height() - area.top())
             painter.fillRect(cover.adjusted(0, -3, 0, 0), QColor(theme.panel))
+            painter.fillRect(QRectF(0, 0, area.left() - 1, area.top()), QColor(theme.panel))
             cover.adjust(6, 0, -6, -6)
             painter.fillRect(cover, faded(theme.window, 0.7))
             painter.setFont(self.font())

@@ -16,7 +16,7 @@ class Decision:
 
     Attributes:
         stage: For a system of stages, a sentence on which one decided.
-        reason: Why the system reads no rhythm at all; the logits then mean nothing.
+        reason: Why a rule calls the strip noisy; the logits then mean nothing.
         variants: The logits that other ways of running the system give, by name.
         course: Times in seconds, and the logits (time, class) from the signal up to each.
         features: The values that the last layer reads.

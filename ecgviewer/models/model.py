@@ -1,7 +1,7 @@
 """A loaded model: its card, and its network or its members."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -76,7 +76,8 @@ class Model:
         """Turn the networks' decisions on a strip of `duration` seconds into a prediction."""
         card, first = self.card, decisions[0]
         if first.reason:
-            return Prediction.unreadable(first.reason, card.name, (0.0, duration))
+            noisy = Prediction.unreadable("", card.name, (0.0, duration))
+            return replace(noisy, stage=first.reason)
         probabilities = calibrated(np.array([each.logits for each in decisions]), card)
         members, features = {}, None
         for network, own in zip(self.networks, decisions, strict=True):

@@ -43,7 +43,7 @@ class SystemView:
     Attributes:
         activations: The first layer's maps for `picture`, shaped (kernel, row, column).
         course: Times in seconds, and the probabilities (time, class) from the signal up to each.
-        reason: Why the system read no rhythm, and so made no picture.
+        reason: Why a rule called the strip noisy, so that no picture was made.
     """
 
     picture: Picture | None = None

@@ -87,6 +87,13 @@ def test_rubin_says_which_stage_decided():
     assert boosted.logits[rubin.NORMAL] != plain.logits[rubin.NORMAL]
 
 
+def test_rubins_gate_is_a_stage_and_leaves_the_other_panels_their_pictures(data):
+    y = ecgviewer.read_record(data / "cinc2017" / "A00022.hea").signal()
+    prediction = ecgviewer.classify(y, 300, "rubin")
+    assert (prediction.label, prediction.reason) == ("~", "")
+    assert "quality gate" in prediction.stage
+
+
 def test_stumps_learn_and_abstain_on_missing_features():
     rng = np.random.default_rng(0)
     features = rng.normal(size=(600, 5))

@@ -14,7 +14,7 @@ from ecgviewer.gui.inference.wording import percent
 from ecgviewer.gui.prediction.wording import HEADLINES, caveats, model_title
 from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.timefmt import format_duration
-from ecgviewer.models import LABEL_NAMES, LABELS
+from ecgviewer.models import LABEL_NAMES
 from ecgviewer.signals import true_runs
 
 _COLUMN, _BETWEEN, _LABEL = 81.0, 11.0, 22.0  # mm
@@ -84,7 +84,7 @@ def _rhythm(sheet: Sheet, report: Report) -> list[_Line]:
         return [_Line("No rhythm", Style(4.4, bold=True)), *note, *source]
     colour = LIGHT.warning if prediction.uncertain else LIGHT.classes[prediction.label]
     headline = Style(4.4, colour, bold=True)
-    shares = {label: prediction.probabilities[label] for label in LABELS}
+    shares = {label: prediction.probabilities[label] for label in prediction.classes}
     bars = [
         _Line(percent(share), BODY, LABEL_NAMES[label], share, LIGHT.classes[label])
         for label, share in shares.items()

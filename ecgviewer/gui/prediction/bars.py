@@ -1,5 +1,7 @@
 """The four probabilities as bars."""
 
+from collections.abc import Sequence
+
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QWidget
@@ -20,13 +22,19 @@ class ProbabilityBars(QWidget):
         super().__init__()
         self.probabilities: Probabilities | None = None
         self._state = state
+        self._known: Sequence[str] = LABELS
         self.setAccessibleName("Probabilities")
         self.setFixedHeight(len(LABELS) * (self.fontMetrics().height() + 2))
         state.watch(self.update, state.theme)
 
-    def set_probabilities(self, probabilities: Probabilities | None) -> None:
-        self.probabilities = probabilities
-        spoken = (f"{LABEL_NAMES[k]} {percent(p)}" for k, p in (probabilities or {}).items())
+    def set_probabilities(
+        self, probabilities: Probabilities | None, known: Sequence[str] = LABELS
+    ) -> None:
+        """A class that is not `known` to the model gets a dash: 0% would rule it out."""
+        self.probabilities, self._known = probabilities, known
+        spoken = (
+            f"{LABEL_NAMES[k]} {percent(p)}" for k, p in (probabilities or {}).items() if k in known
+        )
         self.setAccessibleDescription(", ".join(spoken))
         self.update()
 
@@ -49,12 +57,11 @@ class ProbabilityBars(QWidget):
                 painter.drawText(line, middle, LABEL_NAMES[label])
                 fills = [(theme.hover, 1.0)]
                 if shares:
-                    painter.drawText(
-                        line, middle | Qt.AlignmentFlag.AlignRight, percent(shares[label])
-                    )
+                    share = percent(shares[label]) if label in self._known else "–"
+                    painter.drawText(line, middle | Qt.AlignmentFlag.AlignRight, share)
                     fills.append((theme.classes[label], shares[label]))
                 painter.setPen(Qt.PenStyle.NoPen)
                 top = round(line.center().y() - _THICKNESS / 2)
-                for colour, share in fills:
+                for colour, part in fills:
                     painter.setBrush(QColor(colour))
-                    painter.drawRoundedRect(QRectF(left, top, share * length, _THICKNESS), 2, 2)
+                    painter.drawRoundedRect(QRectF(left, top, part * length, _THICKNESS), 2, 2)

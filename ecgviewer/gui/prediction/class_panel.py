@@ -87,7 +87,10 @@ class ClassPanel(QWidget):
         self.scope.setText(scope if stretch else "")
         for widget in (self.bars, self._member_row, self.facts):
             widget.setVisible(bool(prediction or (stretch and not obstacle)))
-        self.bars.set_probabilities(prediction.probabilities if prediction else None)
+        if prediction:
+            self.bars.set_probabilities(prediction.probabilities, prediction.classes)
+        else:
+            self.bars.set_probabilities(None)
         self._show_members(prediction)
         self.facts.setText(_facts(explanation.facts, with_rate=long) if explanation else "")
         self.facts.setToolTip(plain_tip(f"{self.facts.text()}\n\n{_FACTS_MEAN}".strip()))

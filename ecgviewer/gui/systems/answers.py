@@ -62,6 +62,7 @@ class AnswerTable(QTreeWidget):
                 text = "No rhythm"
             elif isinstance(answer, Prediction):
                 text = wording.answer(answer.probabilities) + " ?" * answer.uncertain
+                text = text.replace("Normal", "Not AF") if answer.restriction else text
                 colour = theme.classes[answer.label]
                 tip = f"{all_classes(answer)}\n{tip}"
             row.setText(1, text)

@@ -69,7 +69,9 @@ def build() -> nn.Module:
 def decide(system: RubinSystem, strip: Strip, settings: Mapping[str, Any]) -> Decision:
     reading, gate = read(strip), settings["quality_gate"]
     if reading.quality <= gate:
-        reason = f"Decided by the quality gate: {reading.quality:.2f} is not above {gate:g}."
+        reason = (
+            f"Decided by the quality gate: {reading.quality:.2f}, where over {gate:g} is needed."
+        )
         return Decision(np.zeros(len(LABELS)), reason=reason)
     network = system.network_for(reading)
     starts = network.starts(reading)
