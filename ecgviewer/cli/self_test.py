@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # on a busy machine, more take far longer
     # The models come before the window: on Windows, torch may fail to load after Qt.
     checks = {
         "files": _files,

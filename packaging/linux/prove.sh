@@ -27,7 +27,7 @@ root=$work/root
 results=$work/results
 home=/home/reader
 suite=bookworm
-patience=180 # seconds, for each thing that is waited for
+patience=90 # seconds, for each thing that is waited for
 endings="hea edf bdf ecg atc dcm scp xml mat npy npz xlsx csv txt"
 
 as_root() { chroot "$root" env -i PATH=/usr/sbin:/usr/bin DEBIAN_FRONTEND=noninteractive "$@"; }
@@ -140,6 +140,12 @@ for file in "${opened[@]:1}" "${opened[0]}"; do
     choose_file "^Open a record$" "$file"
     name=${file##*/}
     title="^$(sed 's/[][().*+?^$|]/\\&/g' <<<"${name%.*}") .* ECG Viewer$"
+    focus "$title"
+    # The window asks about a table that names no unit.
+    if xdotool search --onlyvisible --name "^Rate, unit and column" >/dev/null; then
+        focus "^Rate, unit and column"
+        xdotool key Return sleep 1
+    fi
 done
 focus "$title"
 

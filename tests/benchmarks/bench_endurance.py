@@ -29,14 +29,14 @@ def random_use(data, actions, seed):
             user.finish()
     if faults:
         raise faults[0]
-    print(f"| {user.done.total():,} random actions, seed {seed}, without a fault | |\n|---|---|")
+    print(f"\n| {user.done.total():,} random actions, seed {seed}, without a fault | |\n|---|---|")
     for title, counts in (("Done", user.done), ("Held against the library", user.auditor.checked)):
         listing = ", ".join(f"{name.replace('_', ' ')} {n:,}" for name, n in counts.most_common())
         print(f"| {title} | {listing} |")
 
 
 def record_changes(data):
-    print("\n| Records opened, each with all its results | Window | Model's process |")
+    print("| Records opened, each with all its results | Window | Model's process |")
     print("|---:|---:|---:|")
     with whole_window((1366, 768)) as window:
         background, model = window.shell.background, window.features["prediction"].service.process
@@ -60,8 +60,8 @@ def main():
 
     if not DATA.is_dir():
         sys.exit(f"No real recordings at {DATA}; set ECGVIEWER_TEST_DATA.")
+    record_changes(DATA)  # first: checking the answers loads torch into this process
     random_use(DATA, arguments.actions, arguments.seed)
-    record_changes(DATA)
 
 
 if __name__ == "__main__":
