@@ -3,7 +3,8 @@
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -13,6 +14,19 @@ from ecgviewer.errors import Cancelled, EcgError
 
 T = TypeVar("T")
 THREAD_PREFIX = "ecgviewer-"
+_LONGEST_WAIT_S = 0.05
+_not_painting = threading.Event()
+_not_painting.set()
+
+
+@contextmanager
+def painting() -> Iterator[None]:
+    """Hold each job at its next check: sharing the interpreter would double a paint's time."""
+    _not_painting.clear()
+    try:
+        yield
+    finally:
+        _not_painting.set()
 
 
 class Task:
@@ -31,6 +45,7 @@ class Task:
 
     def check(self) -> None:
         """Raise `Cancelled` if the result is no longer wanted."""
+        _not_painting.wait(_LONGEST_WAIT_S)
         if self.cancelled:
             raise Cancelled
 

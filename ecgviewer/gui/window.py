@@ -8,6 +8,7 @@ from PyQt6.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEve
 from PyQt6.QtWidgets import QMainWindow, QStackedWidget, QVBoxLayout, QWidget
 
 from ecgviewer.errors import EcgError
+from ecgviewer.gui.background import painting
 from ecgviewer.gui.faults import describe_fault, log_path, logger
 from ecgviewer.gui.features import FEATURES, Features
 from ecgviewer.gui.file_menu import FileMenu
@@ -101,6 +102,9 @@ class MainWindow(QMainWindow):
     def event(self, event: QEvent | None) -> bool:
         if event and event.type() in _SCREEN_EVENTS and hasattr(self, "trace_controls"):
             self.trace_controls.calibration.apply()
+        if event and event.type() == QEvent.Type.UpdateRequest:
+            with painting():
+                return super().event(event)
         return super().event(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
