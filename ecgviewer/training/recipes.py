@@ -41,7 +41,7 @@ _ON_IMAGES = Recipe(
     + "random stretches of 10 s and more, stretched time, frequency response, image contrast",
     departures=(
         "The signal is levelled and limited between the beats, and bursts of noise are left out.",
-        "λ grows with frequency, and the image is shown as its fourth root.",
+        "The image is shown as its fourth root, and in a Kalman image λ grows with frequency.",
         "Beats come from the default detector, not from Pan–Tompkins.",
         f"Fewer epochs than the paper's 60, with augmentation. {_OWN_LOOP}",
     ),

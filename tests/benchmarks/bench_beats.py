@@ -1,10 +1,8 @@
 """Beat detectors side by side: accuracy on real records, CPU time, and memory on a long one.
 
-Peers that are not installed are skipped. XQRS takes minutes on all records, so it is only
-timed, on the first, unless `--all` is given.
+Peers that are not installed are skipped.
 """
 
-import argparse
 import subprocess
 import sys
 import tempfile
@@ -65,7 +63,7 @@ def score(detect, paths):
     return scores, cpu / hours
 
 
-def compare(everything):
+def compare():
     print("| Detector | MIT-BIH Se | PPV | F1 | Held-out F1 | Noise F1 | CPSC F1 | CPU s/h |")
     print("|---|---|---|---|---|---|---|---|")
     paths = {name: sorted(DATA.glob(pattern)) for name, pattern in SETS.items()}
@@ -74,9 +72,6 @@ def compare(everything):
             detect(simulated_record("sinus").signal(), 300)
         except ImportError:
             print(f"| {name} | not installed |")
-            continue
-        if detect is xqrs and not everything:
-            print(f"| {name} |{' |' * 6} {score(detect, paths['mitdb'][:1])[1]:.2f} |")
             continue
         (mitdb, cpu), *others = (score(detect, files) for files in paths.values())
         total = sum(mitdb.values(), BeatScore())
@@ -127,13 +122,10 @@ def a_day():
     print(f"| 24 h, two leads, 360 Hz | {beats:,} | {cost} |")
 
 
-def main(argv=()):
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--all", action="store_true", help="score XQRS on every record too")
-    everything = parser.parse_args(argv).all
+def main():
     if DATA.is_dir():
         with warnings.catch_warnings(action="ignore"):
-            compare(everything)
+            compare()
     else:
         print(f"No real recordings at {DATA}, so no comparison; set ECGVIEWER_TEST_DATA.")
     scaling()
@@ -141,4 +133,4 @@ def main(argv=()):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()
