@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ecgviewer.gui.inference.requests import Request
 
 _NICENESS = 4
-_NEEDED_ANYWAY = ("ecgviewer.models.explain", "scipy.signal")
+_NEEDED_ANYWAY = ("torch", "ecgviewer.models.explain", "scipy.signal")
 
 
 class ModelUnavailable(EcgError):
