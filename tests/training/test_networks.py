@@ -12,7 +12,7 @@ from ecgviewer.training.transfer import start_from
 
 
 class Stripes:
-    """Noisy images whose class is the direction of their stripes."""
+    """Noisy stripes, whose direction and brightness give the class."""
 
     def __init__(self, steps=0):
         self.steps = steps
@@ -24,7 +24,7 @@ class Stripes:
         classes = chosen % 2
         stripes = np.tile(np.sin(np.arange(16) + rng.uniform(0, 6, (len(chosen), 1, 1))), (16, 1))
         images = np.where(classes[:, None, None], stripes, stripes.transpose(0, 2, 1))
-        return (images + rng.normal(0, 0.3, images.shape))[:, None], np.eye(4)[classes]
+        return rng.normal(images + 4 * classes[:, None, None] - 2, 0.3)[:, None], np.eye(4)[classes]
 
 
 @pytest.mark.parametrize(
