@@ -25,8 +25,8 @@ ModelChoice = str | os.PathLike[str] | None
 class Architecture(Protocol):
     """What a network's module provides.
 
-    It may add `decide(network, strip, settings)`, which returns a `Decision` where one pass over
-    `encode` is not all, and `picture(network, strip, settings)` to show its input.
+    In place of `encode` it may have `decide(network, strip, settings)`, which returns a whole
+    `Decision`. With `picture(network, strip, settings)` the window can show its input.
     """
 
     SETTINGS: Mapping[str, Any]
