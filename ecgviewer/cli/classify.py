@@ -13,9 +13,10 @@ from ecgviewer.cli.model_options import add_model_option, add_scheduler_option, 
 from ecgviewer.cli.record_options import add_record_options, open_record
 from ecgviewer.errors import EcgError
 from ecgviewer.export.tables import text_cell
-from ecgviewer.models import LABELS, MODELS, Timeline, classify_record, rhythm_timeline
+from ecgviewer.models import MODELS, Timeline, classify_record, rhythm_timeline
 from ecgviewer.models.batch import for_each
 from ecgviewer.models.catalogue import model_folder
+from ecgviewer.models.prediction import in_label_order
 from ecgviewer.records import Record
 
 COLUMNS = "record,label,p_normal,p_af,p_other,p_noisy,uncertain,start_s,stop_s,note"
@@ -73,7 +74,7 @@ def _classify(arguments: argparse.Namespace, path: Path) -> tuple[list[Row], str
     if arguments.timeline:
         return _timeline_rows(record, arguments.model)
     prediction = classify_record(record, model=arguments.model)
-    values = [prediction.probabilities[label] for label in LABELS]
+    values = in_label_order(prediction.probabilities)
     row = _row(record, prediction.label, values, prediction.uncertain, prediction.span)
     return [[*row, prediction.note]], ""
 

@@ -9,6 +9,7 @@ from torch import Tensor, nn
 from ecgviewer.models.decision import Decision
 from ecgviewer.models.image import IMAGE_SETTINGS, strip_image
 from ecgviewer.models.labels import LABELS
+from ecgviewer.models.model import as_batch
 from ecgviewer.models.strip import Strip
 from ecgviewer.models.views import Picture
 from ecgviewer.signals import Floats
@@ -43,7 +44,7 @@ def picture(network: nn.Module, strip: Strip, settings: Mapping[str, Any]) -> Pi
 
 
 def decide(network: nn.Module, strip: Strip, settings: Mapping[str, Any]) -> Decision:
-    image = torch.tensor(encode(strip, settings)[None], dtype=torch.float32)
+    image = as_batch(encode(strip, settings))
     if not isinstance(network, Dense18Plus):
         return Decision(network(image)[0].double().numpy())
     features = network.pooled(network.blocks(network.first(image)))[0]

@@ -13,6 +13,10 @@ def by_label(values: Floats) -> dict[str, float]:
     return dict(zip(LABELS, map(float, values), strict=True))
 
 
+def in_label_order(probabilities: Probabilities) -> list[float]:
+    return [probabilities[label] for label in LABELS]
+
+
 def likeliest(probabilities: Probabilities) -> str:
     return max(LABELS, key=probabilities.__getitem__)
 

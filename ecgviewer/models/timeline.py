@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ecgviewer.models.catalogue import ModelChoice
 from ecgviewer.models.classification import classify_record
 from ecgviewer.models.labels import AF, LABELS, NOISY
-from ecgviewer.models.prediction import Prediction
+from ecgviewer.models.prediction import Prediction, in_label_order
 from ecgviewer.records import Record
 from ecgviewer.records.record import Span
 from ecgviewer.signals import Floats, Mask, Progress, true_runs
@@ -46,7 +46,7 @@ class Timeline:
     def with_window(self, index: int, prediction: Prediction) -> "Timeline":
         """Return a copy in which this window is filled in."""
         probabilities, uncertain = self.probabilities.copy(), self.uncertain.copy()
-        probabilities[index] = [prediction.probabilities[label] for label in LABELS]
+        probabilities[index] = in_label_order(prediction.probabilities)
         uncertain[index] = prediction.uncertain
         return replace(self, probabilities=probabilities, uncertain=uncertain)
 

@@ -17,6 +17,7 @@ from ecgviewer.models.image import strip_image
 from ecgviewer.models.labels import LABELS
 from ecgviewer.models.measures import measure
 from ecgviewer.models.model import Model
+from ecgviewer.models.prediction import in_label_order
 from ecgviewer.models.strip import MODEL_FS, Strip
 from ecgviewer.signals import Floats, Indices
 from ecgviewer.spectra.averaged import local_average
@@ -161,8 +162,7 @@ class ImageBatches(ExampleBatches):
             strip, target = self._strip(index, rng), self.targets[index]
             if self.teacher:
                 # The teacher sees the same stretch, which may lack the beat behind the label.
-                taught = self.teacher.predict(strip).probabilities
-                target = (target + np.array([taught[label] for label in LABELS])) / 2
+                target = (target + in_label_order(self.teacher.predict(strip).probabilities)) / 2
             self.drawn[index, number] = self._image(strip, rng), target
         return self.drawn[index, number]
 

@@ -12,7 +12,7 @@ from ecgviewer.models import LABELS, Card, Prediction, classify_record, rhythm_t
 from ecgviewer.models.batch import for_each
 from ecgviewer.models.catalogue import ModelChoice, model_card
 from ecgviewer.models.labels import AF
-from ecgviewer.models.prediction import Probabilities
+from ecgviewer.models.prediction import Probabilities, in_label_order
 from ecgviewer.records import find_records, read_record
 from ecgviewer.signals import Floats
 from ecgviewer.training.af_scoring import (
@@ -53,7 +53,7 @@ def evaluate_classes(entries: Sequence[Entry], model: ModelChoice) -> Scores | R
 
 
 def _table(answers: Sequence[Probabilities]) -> Floats:
-    return np.array([[answer[label] for label in LABELS] for answer in answers])
+    return np.array([in_label_order(answer) for answer in answers])
 
 
 def evaluate_af(folder: Path, model: ModelChoice) -> AfScores:
