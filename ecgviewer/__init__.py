@@ -6,6 +6,7 @@ For research; not a medical device. Importing this package loads neither Qt nor 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ecgviewer.aliases import keep_old_paths
 from ecgviewer.errors import EcgError
 
 if TYPE_CHECKING:
@@ -36,6 +37,8 @@ _HOMES = {
     "read_record": "records",
     "spectrogram": "spectra",
 }
+
+keep_old_paths()
 
 
 def __getattr__(name: str) -> Any:

@@ -12,7 +12,7 @@ from PyQt6.QtWidgets import QWidget
 from ecgviewer.gui.menus import plain_title
 from ecgviewer.gui.snapshot import offscreen_window
 from ecgviewer.gui.window import MainWindow
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.storage import HOME_VARIABLE
 
 FOLDER = Path(__file__).parent

@@ -23,7 +23,7 @@ from ecgviewer import EcgError
 from ecgviewer.cli.view import importing_qt
 from ecgviewer.export.annotations import write_beat_annotations
 from ecgviewer.models import MODELS
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.signals import Floats
 from ecgviewer.spectra import METHODS
 from ecgviewer.storage import HOME_VARIABLE, user_dir

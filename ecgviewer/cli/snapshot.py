@@ -12,7 +12,7 @@ from ecgviewer.errors import EcgError
 from ecgviewer.gui import EXAMPLE_PREFIX
 from ecgviewer.gui.theme import THEMES
 from ecgviewer.records import Record
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 
 _SMALLEST, _LARGEST = (640, 480), (7680, 4320)
 

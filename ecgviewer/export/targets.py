@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.record import Record
-from ecgviewer.records.wfdb_annotations import ANNOTATORS
-from ecgviewer.records.wfdb_record import record_files
+from ecgviewer.records.wfdb.annotations import ANNOTATORS
+from ecgviewer.records.wfdb.reader import record_files
 from ecgviewer.storage import atomic_path
 
 

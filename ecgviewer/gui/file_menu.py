@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QFileDialog
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.widgets import menu_text, present
 from ecgviewer.records.formats import FORMATS
-from ecgviewer.records.simulated import EXAMPLES
-from ecgviewer.records.simulated_rhythms import RHYTHMS
+from ecgviewer.records.simulated.examples import EXAMPLES
+from ecgviewer.records.simulated.rhythms import RHYTHMS
 
 
 class FileMenu:

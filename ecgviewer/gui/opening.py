@@ -13,7 +13,7 @@ from ecgviewer.gui.settings import Settings
 from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.records import NeedsAnswer, read_record
 from ecgviewer.records.record import Record
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 
 _MOST_RECENT = 10
 

@@ -7,8 +7,8 @@ from PyQt6.QtWidgets import QSlider
 
 from ecgviewer.gui.exporting.dialogs import ReportChoices
 from ecgviewer.gui.features import FEATURES
-from ecgviewer.gui.prediction.topics import EXPLANATION, OBSTACLE
 from ecgviewer.gui.snapshot import offscreen_window
+from ecgviewer.gui.topics.prediction import EXPLANATION, OBSTACLE
 from ecgviewer.models import Prediction
 from ecgviewer.records import Record
 from ecgviewer.spectra import METHODS

@@ -12,7 +12,7 @@ from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.trace.frame import draw_line
 from ecgviewer.gui.widgets import ElidedLabel, label, plain_tip, small_font
-from ecgviewer.records.simulated import EXAMPLES, simulated_record
+from ecgviewer.records.simulated.examples import EXAMPLES, simulated_record
 from ecgviewer.signals import Floats
 
 _PAGE_WIDTH = 860

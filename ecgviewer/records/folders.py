@@ -13,8 +13,8 @@ from ecgviewer.records.formats import BY_SUFFIX, HEAD_BYTES
 from ecgviewer.records.limits import read_whole
 from ecgviewer.records.reading import PathLike, main_file, read_record
 from ecgviewer.records.record import Record
-from ecgviewer.records.wfdb_header import read_header
-from ecgviewer.records.wfdb_record import record_files
+from ecgviewer.records.wfdb.header import read_header
+from ecgviewer.records.wfdb.reader import record_files
 
 # Tables that come with data sets and hold no signal.
 _SIDE_FILE = re.compile(

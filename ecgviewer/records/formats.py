@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.decoding import decode, looks_like_text
-from ecgviewer.records.wfdb_header import looks_like_header
+from ecgviewer.records.wfdb.header import looks_like_header
 
 HEAD_BYTES = 4096
 
@@ -37,19 +37,32 @@ def _is_scp(head: bytes) -> bool:
 
 # In the order of trial: a mark in the first bytes is surer than the look of text.
 FORMATS = (
-    Format("EDF and BDF", (".edf", ".bdf", ".rec"), "edf", _starts(rb"0 {7}.{160}\d|\xffBIOSEMI")),
-    Format("ISHNE Holter", (".ecg", ".ishne"), "ishne", _starts(rb"ISHNE1\.0")),
-    Format("Kardia", (".atc",), "kardia", _starts(rb"ALIVE\0")),
-    Format("DICOM", (".dcm", ".dicom"), "hospital", _starts(rb".{128}DICM")),
-    Format("MATLAB", (".mat",), "matlab", _starts(rb"MATLAB \d")),
-    Format("NumPy", (".npy", ".npz"), "numpy_file", _starts(rb"\x93NUMPY|PK\x03\x04.{26}\w+\.npy")),
     Format(
-        "Excel", (".xlsx", ".xlsm"), "excel", _starts(rb"PK\x03\x04.*(Content_Types|xl/|_rels)")
+        "EDF and BDF",
+        (".edf", ".bdf", ".rec"),
+        "edf.reader",
+        _starts(rb"0 {7}.{160}\d|\xffBIOSEMI"),
     ),
-    Format("SCP-ECG", (".scp",), "hospital", lambda head: len(head) > 32 and _is_scp(head)),
-    Format("HL7 aECG, GE MUSE and Philips XML", (".xml",), "hospital", _is_xml),
-    Format("WFDB", (".hea",), "wfdb_record", looks_like_header),
-    Format("Tables and wearables", (".csv", ".tsv", ".txt"), "text_table", looks_like_text),
+    Format("ISHNE Holter", (".ecg", ".ishne"), "hospital.ishne", _starts(rb"ISHNE1\.0")),
+    Format("Kardia", (".atc",), "hospital.kardia", _starts(rb"ALIVE\0")),
+    Format("DICOM", (".dcm", ".dicom"), "hospital.reader", _starts(rb".{128}DICM")),
+    Format("MATLAB", (".mat",), "arrays.matlab", _starts(rb"MATLAB \d")),
+    Format(
+        "NumPy",
+        (".npy", ".npz"),
+        "arrays.numpy_file",
+        _starts(rb"\x93NUMPY|PK\x03\x04.{26}\w+\.npy"),
+    ),
+    Format(
+        "Excel",
+        (".xlsx", ".xlsm"),
+        "tables.excel",
+        _starts(rb"PK\x03\x04.*(Content_Types|xl/|_rels)"),
+    ),
+    Format("SCP-ECG", (".scp",), "hospital.reader", lambda head: len(head) > 32 and _is_scp(head)),
+    Format("HL7 aECG, GE MUSE and Philips XML", (".xml",), "hospital.reader", _is_xml),
+    Format("WFDB", (".hea",), "wfdb.reader", looks_like_header),
+    Format("Tables and wearables", (".csv", ".tsv", ".txt"), "tables.text", looks_like_text),
 )
 BY_SUFFIX = {suffix: entry for entry in FORMATS for suffix in entry.suffixes}
 
@@ -75,7 +88,7 @@ def format_of(path: Path) -> Format:
             raise EcgError(f"it is {description}.")
     for entry in FORMATS:
         # Whatever text a header holds, its own reader explains best what is wrong with it.
-        if entry.recognises(head) or (entry is named and entry.reader == "wfdb_record"):
+        if entry.recognises(head) or (entry is named and entry.reader == "wfdb.reader"):
             return entry
     if head.startswith(b"PK\x03\x04") and not named:
         raise EcgError("it is an archive; unpack it first.")

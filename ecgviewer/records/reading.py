@@ -12,7 +12,7 @@ from ecgviewer.records.assembly import assemble
 from ecgviewer.records.contents import Contents
 from ecgviewer.records.formats import BY_SUFFIX, format_of
 from ecgviewer.records.record import Record
-from ecgviewer.records.wfdb_record import header_for
+from ecgviewer.records.wfdb.reader import header_for
 
 PathLike = str | os.PathLike[str]
 

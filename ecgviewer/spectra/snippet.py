@@ -10,7 +10,7 @@ from ecgviewer.errors import EcgError
 from ecgviewer.records.answers import Answers
 from ecgviewer.records.reading import build_record, read_contents
 from ecgviewer.records.record import Record
-from ecgviewer.records.simulated import TITLES, simulated_record
+from ecgviewer.records.simulated.examples import TITLES, simulated_record
 from ecgviewer.spectra.view import ViewRequest, read_excerpt
 
 _UNITS = (None, "mV", "uV", "V", "nV", "counts")
@@ -35,7 +35,7 @@ def _opening_lines(request: ViewRequest) -> list[str]:
             example = simulated_record(name, duration=record.duration, fs=record.fs)
             if _gives_same_samples(example, request):
                 return [
-                    "from ecgviewer.records.simulated import simulated_record",
+                    "from ecgviewer.records.simulated.examples import simulated_record",
                     "",
                     f"record = simulated_record({name!r}, duration={record.duration!r}, "
                     f"fs={record.fs!r})",

@@ -18,7 +18,7 @@ from ecgviewer.models.published.multiscale import (
     spectra_of,
     variants_of,
 )
-from ecgviewer.records.simulated_rhythms import RHYTHMS, simulate_rhythm
+from ecgviewer.records.simulated.rhythms import RHYTHMS, simulate_rhythm
 from ecgviewer.signals import Floats, Indices
 from ecgviewer.storage import make_folder
 from ecgviewer.training.checkpoint import Checkpoint

@@ -3,7 +3,7 @@
 import numpy as np
 import wfdb
 
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 
 
 def write_example(folder, name="sinus", *, annotated=False):

@@ -13,7 +13,7 @@ from ecgviewer.beats import (
     rr_intervals,
 )
 from ecgviewer.errors import Cancelled
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 
 FS = 300
 either_detector = pytest.mark.parametrize("method", DETECTORS)

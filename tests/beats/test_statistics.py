@@ -6,7 +6,7 @@ import pytest
 
 from ecgviewer import EcgError
 from ecgviewer.beats import rhythm_statistics, rr_intervals, template_correlation
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 
 
 def test_figures_worked_out_on_paper():

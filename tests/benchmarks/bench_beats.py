@@ -15,7 +15,7 @@ import numpy as np
 
 from ecgviewer import detect_r_peaks, read_record
 from ecgviewer.beats import BeatScore, match_annotations
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.beats.test_real_records import HELD_OUT
 from tests.conftest import DATA
 

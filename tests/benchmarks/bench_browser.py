@@ -23,7 +23,7 @@ def ms(seconds):
 def simulated_folder(folder):
     import numpy as np
 
-    from ecgviewer.records.simulated import simulated_record
+    from ecgviewer.records.simulated.examples import simulated_record
     from tests.gui.synthetic import write_wfdb
 
     folder.mkdir()
@@ -56,7 +56,7 @@ def measure(window, folder):
     from PyQt6.QtCore import Qt
 
     from ecgviewer.gui.browser.table import PREDICTION
-    from ecgviewer.records.simulated import simulated_record
+    from ecgviewer.records.simulated.examples import simulated_record
 
     shell, browser = window.shell, window.features["browser"]
     shell.open_record(simulated_record("sinus"))

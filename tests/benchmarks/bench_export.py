@@ -8,7 +8,7 @@ from tests.benchmarks.measuring import run_until, whole_window
 
 def main():
     from ecgviewer.gui.exporting.dialogs import ReportChoices
-    from ecgviewer.records.simulated import simulated_record
+    from ecgviewer.records.simulated.examples import simulated_record
 
     print("| PDF report, 300 Hz | Time | Longest stall | Size |\n|---|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder, whole_window() as window:

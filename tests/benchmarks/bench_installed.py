@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.synthetic import write_wfdb
 
 STARTS = 5

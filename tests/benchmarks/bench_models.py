@@ -12,7 +12,7 @@ from ecgviewer import classify
 from ecgviewer.models import MODELS
 from ecgviewer.models.cards import WEIGHTS_FILE
 from ecgviewer.models.catalogue import model_folder
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.benchmarks.measuring import spread
 from tests.conftest import DATA
 from tests.gui.synthetic import write_wfdb

@@ -15,7 +15,7 @@ from PyQt6.QtCore import QCoreApplication
 from ecgviewer.gui.app import application
 from ecgviewer.gui.snapshot import offscreen_window
 from ecgviewer.records import read_record
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.benchmarks.measuring import spread
 from tests.gui.synthetic import record_of, write_wfdb
 

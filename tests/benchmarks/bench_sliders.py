@@ -7,7 +7,7 @@ from PyQt6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PyQt6.QtTest import QTest
 
 from ecgviewer.gui.spectra.engine import Key
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.parameters import LAM, M, Q, R
 from tests.benchmarks.measuring import whole_window

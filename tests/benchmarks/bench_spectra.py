@@ -11,7 +11,7 @@ from statsmodels.regression.linear_model import burg
 from threadpoolctl import threadpool_limits
 
 from ecgviewer import spectrogram
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.spectra.parameters import LAM, M, Q, R
 from tests.spectra.oracles import fourier_ks, osc_ks
 

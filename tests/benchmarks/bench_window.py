@@ -83,7 +83,7 @@ def launch(path, *, tour=False):
 def main():
     import numpy as np
 
-    from ecgviewer.records.simulated import simulated_record
+    from ecgviewer.records.simulated.examples import simulated_record
     from tests.gui.synthetic import write_wfdb
 
     y = simulated_record("sinus", duration=600, fs=RATE).signal()

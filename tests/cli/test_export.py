@@ -10,7 +10,7 @@ from scipy.io import loadmat
 
 from ecgviewer import read_record
 from ecgviewer.cli import main
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.review.edit_files import EditFiles
 from ecgviewer.review.edits import Change, Mark, Note
 from tests.export.poppler import text_of

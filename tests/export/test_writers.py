@@ -13,7 +13,7 @@ from ecgviewer.export.arrays import write_spectrograms
 from ecgviewer.export.selection import Selection
 from ecgviewer.export.tables import text_cell, write_beat_table
 from ecgviewer.export.targets import export_path
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.synthetic import record_of, write_wfdb
 
 BEATS = np.array([0, 7, 1031, 5000, 3_000_000])  # steps above 1023 need WFDB's long form

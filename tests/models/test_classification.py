@@ -7,7 +7,7 @@ import pytest
 import ecgviewer
 from ecgviewer import EcgError
 from ecgviewer.models import LABELS, MODELS, Prediction, classify_record, model_card
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.signals import resample
 from ecgviewer.training.dataset import in_folds, list_entries
 
@@ -142,7 +142,7 @@ def test_the_note_says_when_members_disagree():
 def test_torch_waits_for_the_first_prediction_and_has_the_only_openmp():
     script = """
 import sys, ecgviewer, ecgviewer.models, threadpoolctl
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 assert "torch" not in sys.modules
 ecgviewer.classify(simulated_record("af").signal(), 300)
 assert "PyQt6" not in sys.modules

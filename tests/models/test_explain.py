@@ -8,7 +8,7 @@ from ecgviewer.models import LABELS
 from ecgviewer.models.explain import explain, facts, trace_evidence, view_image
 from ecgviewer.models.model import calibrated, load_model
 from ecgviewer.models.strip import prepare
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.spectra import METHODS
 from ecgviewer.training.dataset import in_folds, list_entries
 

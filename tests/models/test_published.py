@@ -17,7 +17,7 @@ from ecgviewer.models.published.frames import log_spectra
 from ecgviewer.models.published.row_densenet import DenseGroup, RowNorm
 from ecgviewer.models.published.stumps import Stumps
 from ecgviewer.models.strip import prepare
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.training.roc import score_roc
 
 

@@ -4,7 +4,7 @@ import pytest
 from ecgviewer import EcgError
 from ecgviewer.models.measures import measure
 from ecgviewer.models.strip import MODEL_FS, prepare
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 
 
 def sinus(fs=300, duration=20):

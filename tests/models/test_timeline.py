@@ -5,7 +5,7 @@ import pytest
 
 from ecgviewer.models import LABELS, Prediction, Timeline, rhythm_timeline
 from ecgviewer.models.timeline import WINDOW_S
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 
 
 def filled(labels, duration=None):

@@ -3,8 +3,9 @@ import pytest
 import wfdb
 
 from ecgviewer.errors import Cancelled, EcgError
-from ecgviewer.records import physionet, read_record
-from ecgviewer.records.physionet import cache_dir, fetch_record, parse_name
+from ecgviewer.records import read_record
+from ecgviewer.records.wfdb import physionet
+from ecgviewer.records.wfdb.physionet import cache_dir, fetch_record, parse_name
 from tests.records.mirror import mirror, offline
 from tests.records.writers import wave
 

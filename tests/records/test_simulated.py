@@ -3,8 +3,8 @@ import pytest
 
 from ecgviewer import EcgError
 from ecgviewer.beats import rhythm_statistics
-from ecgviewer.records.simulated import TITLES, simulated_record
-from ecgviewer.records.simulated_rhythms import RHYTHMS
+from ecgviewer.records.simulated.examples import TITLES, simulated_record
+from ecgviewer.records.simulated.rhythms import RHYTHMS
 
 
 @pytest.mark.parametrize("name", TITLES)

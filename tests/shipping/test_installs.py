@@ -16,7 +16,7 @@ import sys
 sys.path[1:1] = sys.argv[1:]
 import ecgviewer
 from ecgviewer.models import MODELS, catalogue
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.storage import resource_dir
 
 record = simulated_record("sinus")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ecgviewer import EcgError, read_record, spectrogram
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.picture import Picture, difference, pooled, top_level
 from ecgviewer.spectra.snippet import as_python

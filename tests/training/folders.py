@@ -1,6 +1,6 @@
 import wfdb
 
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 
 RHYTHMS = {"N": "sinus", "A": "af"}
 

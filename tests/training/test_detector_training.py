@@ -4,7 +4,7 @@ import torch
 
 from ecgviewer.beats import match_beats, network
 from ecgviewer.beats.conditioning import WORK_RATE, condition
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.training.detector import sources
 from ecgviewer.training.detector.examples import Examples
 from ecgviewer.training.detector.fit import Network, fit

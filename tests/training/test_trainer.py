@@ -7,7 +7,7 @@ import pytest
 import ecgviewer
 from ecgviewer import EcgError
 from ecgviewer.models.image import REPRESENTATIONS
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.training import trainer
 from ecgviewer.training.checkpoint import Checkpoint
 from ecgviewer.training.dataset import Entry, list_entries, split_folder

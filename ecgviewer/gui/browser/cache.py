@@ -12,9 +12,9 @@ import numpy as np
 from ecgviewer import __version__
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.browser.rows import Answer
-from ecgviewer.gui.inference.requests import Excerpt
 from ecgviewer.models import LABELS
 from ecgviewer.models.catalogue import model_fingerprint
+from ecgviewer.models.process.requests import Excerpt
 from ecgviewer.storage import user_dir
 
 VERSION = 1

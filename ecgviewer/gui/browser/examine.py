@@ -8,9 +8,9 @@ from ecgviewer.errors import Cancelled, EcgError
 from ecgviewer.gui.browser.cache import AnswerCache
 from ecgviewer.gui.browser.rows import Answer, Findings, Obstacle
 from ecgviewer.gui.faults import describe_fault, logger
-from ecgviewer.gui.inference.requests import Excerpt, is_long
-from ecgviewer.gui.inference.server import ModelUnavailable
 from ecgviewer.models import Prediction
+from ecgviewer.models.process.protocol import ModelUnavailable
+from ecgviewer.models.process.requests import Excerpt, is_long
 from ecgviewer.records import NeedsAnswer, Record, probe_duration
 
 Reader = Callable[[Path], Record]

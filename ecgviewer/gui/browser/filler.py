@@ -13,12 +13,12 @@ from ecgviewer.gui.browser.examine import Reader, examine, is_slow_to_read
 from ecgviewer.gui.browser.panel import BrowserPanel
 from ecgviewer.gui.browser.rows import Findings, Row
 from ecgviewer.gui.browser.sweep import Batch, Sweeper
-from ecgviewer.gui.inference.process import Priority
-from ecgviewer.gui.inference.requests import Classify, Excerpt, Load
 from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Value
 from ecgviewer.models import Prediction
+from ecgviewer.models.process.link import Priority
+from ecgviewer.models.process.requests import Classify, Excerpt, Load
 
 _REFRESH_MS = 250
 

@@ -9,16 +9,16 @@ from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QTransform
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 
+from ecgviewer.gui import shapes
 from ecgviewer.gui.browser.rows import Row
-from ecgviewer.gui.inference.process import Priority
-from ecgviewer.gui.inference.requests import Embed
 from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.inference.wording import percent
 from ecgviewer.gui.plots import Plot
-from ecgviewer.gui.rhythm import shapes
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.widgets import faded, small_font
 from ecgviewer.models import LABEL_NAMES
+from ecgviewer.models.process.link import Priority
+from ecgviewer.models.process.requests import Embed
 from ecgviewer.signals import Floats
 
 FEWEST_RECORDS = 8

@@ -6,9 +6,9 @@ import numpy as np
 
 from ecgviewer.beats.series import is_near
 from ecgviewer.errors import EcgError
-from ecgviewer.gui.rhythm.topics import GAPS, SELECTED_BEAT, WHY_NO_BEATS, reveal
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Topic
+from ecgviewer.gui.topics.beats import GAPS, SELECTED_BEAT, WHY_NO_BEATS, reveal
 from ecgviewer.gui.widgets import present
 from ecgviewer.review.edits import REACH_S, Change, Edits, Mark, Note
 from ecgviewer.review.history import EditHistory

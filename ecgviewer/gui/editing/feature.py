@@ -9,8 +9,8 @@ from ecgviewer.gui.editing.note_dialog import NoteDialog
 from ecgviewer.gui.editing.notes_tab import NotesTab
 from ecgviewer.gui.editing.overlay import EditOverlay
 from ecgviewer.gui.editing.tool import EditTool, snap_to_peak
-from ecgviewer.gui.rhythm.topics import SELECTED_BEAT
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.topics.beats import SELECTED_BEAT
 from ecgviewer.review.edits import Note
 
 _NUDGE_S = 0.004

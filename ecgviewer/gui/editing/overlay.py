@@ -5,8 +5,8 @@ from PyQt6.QtCore import QPointF, QRectF
 from PyQt6.QtGui import QPainter
 
 from ecgviewer.beats.series import NO_BEATS, is_near
+from ecgviewer.gui import shapes
 from ecgviewer.gui.editing.editor import EDITS, SELECTED_NOTE
-from ecgviewer.gui.rhythm import shapes
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.theme import Theme
 from ecgviewer.gui.trace.frame import Frame, TraceFrame

@@ -8,11 +8,11 @@ from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QPainter
 
 from ecgviewer.beats.series import nearest
+from ecgviewer.gui import shapes
 from ecgviewer.gui.editing.editor import Editor
 from ecgviewer.gui.editing.overlay import EditOverlay, shade_span
-from ecgviewer.gui.rhythm import shapes
-from ecgviewer.gui.rhythm.topics import SELECTED_BEAT
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.topics.beats import SELECTED_BEAT
 from ecgviewer.gui.trace.frame import TraceFrame
 from ecgviewer.gui.trace.tools import Pointer, TraceTool
 from ecgviewer.gui.widgets import present

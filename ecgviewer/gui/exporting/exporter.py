@@ -10,6 +10,7 @@ from ecgviewer.errors import EcgError
 from ecgviewer.export.annotations import write_beat_annotations
 from ecgviewer.export.selection import Selection
 from ecgviewer.export.tables import write_beat_table
+from ecgviewer.gui.colours import COLOUR_MAPS
 from ecgviewer.gui.exporting.dialogs import ReportChoices, ReportDialog, ask_for_file
 from ecgviewer.gui.exporting.pdf import write_report
 from ecgviewer.gui.exporting.pictures import (
@@ -21,10 +22,9 @@ from ecgviewer.gui.exporting.pictures import (
 )
 from ecgviewer.gui.exporting.queue import ExportQueue, Write
 from ecgviewer.gui.exporting.report import Report
-from ecgviewer.gui.prediction.topics import OBSTACLE
-from ecgviewer.gui.rhythm.topics import WHY_NO_BEATS
 from ecgviewer.gui.shell import Shell
-from ecgviewer.gui.spectra.colours import COLOUR_MAPS
+from ecgviewer.gui.topics.beats import WHY_NO_BEATS
+from ecgviewer.gui.topics.prediction import OBSTACLE
 from ecgviewer.gui.widgets import menu_text, present
 from ecgviewer.records import Record
 from ecgviewer.signals import Indices

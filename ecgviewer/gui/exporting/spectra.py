@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from PyQt6.QtCore import QRectF
 
+from ecgviewer.gui.colours import Scale, round_up
 from ecgviewer.gui.exporting.report import Report
 from ecgviewer.gui.exporting.sheet import (
     BOLD,
@@ -20,7 +21,6 @@ from ecgviewer.gui.exporting.sheet import (
     Sheet,
 )
 from ecgviewer.gui.exporting.strips import fitted, read_curve
-from ecgviewer.gui.spectra.colours import Scale, round_up
 from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.timefmt import time_ticks
 from ecgviewer.signals import Progress

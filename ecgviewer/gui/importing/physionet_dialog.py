@@ -8,7 +8,7 @@ from ecgviewer.errors import EcgError
 from ecgviewer.gui.background import Task, Worker
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.widgets import label, present, set_role
-from ecgviewer.records.physionet import fetch_record
+from ecgviewer.records.wfdb.physionet import fetch_record
 
 _LAST_NAME = "importing.physionet"
 _NOTICE = "Nothing is sent but the record's name. A fetched record is kept and opens offline."

@@ -1,4 +1,1 @@
-"""The model's process, and the window's link to it.
-
-That process imports this package, so `server` and `requests` must never import Qt.
-"""
+"""What the features that ask a model share: its process, the choice of model, and wording."""

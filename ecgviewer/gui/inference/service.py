@@ -2,10 +2,10 @@
 
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.faults import logger
-from ecgviewer.gui.inference.process import ModelProcess
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Topic, Value
 from ecgviewer.models import DEFAULT_MODEL, model_card
+from ecgviewer.models.process.link import ModelProcess
 
 _SETTING = "model.choice"
 _RESTARTED = "The model's process stopped unexpectedly, and has been started again."

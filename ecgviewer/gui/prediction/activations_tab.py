@@ -6,15 +6,15 @@ from PyQt6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QWidget
 from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.kernel_dialog import KernelDialog
 from ecgviewer.gui.prediction.mosaic import Mosaic
-from ecgviewer.gui.prediction.topics import (
+from ecgviewer.gui.prediction.tuner import Tuner
+from ecgviewer.gui.state import Value, ViewerState
+from ecgviewer.gui.topics.prediction import (
     EXPLANATION,
     OBSTACLE,
     TUNED,
     TUNED_METHOD,
     TUNED_OBSTACLE,
 )
-from ecgviewer.gui.prediction.tuner import Tuner
-from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.gui.widgets import ElidedLabel, label
 from ecgviewer.spectra import METHODS
 

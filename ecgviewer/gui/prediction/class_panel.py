@@ -5,17 +5,17 @@ import math
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
-from ecgviewer.gui.inference.requests import is_long
 from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.inference.wording import percent
 from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.bars import ProbabilityBars
-from ecgviewer.gui.prediction.topics import EXPLANATION, OBSTACLE, STRETCH
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.topics.prediction import EXPLANATION, OBSTACLE, STRETCH
 from ecgviewer.gui.widgets import ElidedLabel, label, menu_text, plain_tip, set_role
 from ecgviewer.models import DEFAULT_MODEL, LABEL_NAMES, MODELS, Prediction
 from ecgviewer.models.catalogue import IMAGE_MODEL
 from ecgviewer.models.prediction import Probabilities, likeliest
+from ecgviewer.models.process.requests import is_long
 from ecgviewer.models.views import Facts
 
 _FACTS_MEAN = (

@@ -15,17 +15,17 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from ecgviewer.gui.inference.requests import is_long
 from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.band import paint_class
-from ecgviewer.gui.prediction.topics import OBSTACLE, TIMELINE, TIMELINE_OBSTACLE
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.timefmt import format_duration
+from ecgviewer.gui.topics.prediction import OBSTACLE, TIMELINE, TIMELINE_OBSTACLE
 from ecgviewer.gui.widgets import ElidedLabel, label, present
 from ecgviewer.models import LABEL_NAMES, LABELS, Timeline
 from ecgviewer.models.classification import LONGEST_STRIP_S
 from ecgviewer.models.labels import NOISY
+from ecgviewer.models.process.requests import is_long
 from ecgviewer.models.timeline import PENDING
 from ecgviewer.records import Span
 

@@ -4,13 +4,13 @@ import numpy as np
 from PyQt6.QtCore import QLineF, QPointF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from ecgviewer.gui.inference.requests import is_long
-from ecgviewer.gui.prediction.topics import EXPLAINED_CLASS, EXPLANATION, SHOW_EVIDENCE, STRETCH
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.topics.prediction import EXPLAINED_CLASS, EXPLANATION, SHOW_EVIDENCE, STRETCH
 from ecgviewer.gui.trace.frame import TraceFrame
 from ecgviewer.gui.trace.paper import paint_chip
 from ecgviewer.gui.widgets import faded
 from ecgviewer.models import LABEL_NAMES
+from ecgviewer.models.process.requests import is_long
 
 _HEIGHT = 0.3  # of the lane
 

@@ -5,7 +5,7 @@ from functools import partial
 from PyQt6.QtGui import QPainter
 
 from ecgviewer.gui.inference.service import model_service
-from ecgviewer.gui.prediction import topics, wording
+from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.activations_tab import ActivationsTab
 from ecgviewer.gui.prediction.band import paint_timeline
 from ecgviewer.gui.prediction.class_panel import ClassPanel
@@ -19,6 +19,7 @@ from ecgviewer.gui.prediction.tuned_tab import TunedTab
 from ecgviewer.gui.prediction.tuner import Tuner
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Topic
+from ecgviewer.gui.topics import prediction as topics
 from ecgviewer.gui.trace.frame import OverviewFrame
 from ecgviewer.models import LABEL_NAMES
 

@@ -6,12 +6,12 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
+from ecgviewer.gui.colours import COLOUR_MAP, Scale, colour_bar
 from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.painting import paint_message
-from ecgviewer.gui.prediction.topics import EXPLAINED_CLASS, SHOW_ATTENTION
-from ecgviewer.gui.spectra.colours import COLOUR_MAP, Scale, colour_bar
 from ecgviewer.gui.spectra.panel import AXIS_HEIGHT, BAR_GUTTER, round_steps
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.topics.prediction import EXPLAINED_CLASS, SHOW_ATTENTION
 from ecgviewer.gui.widgets import plain_tip, small_font
 from ecgviewer.models import LABEL_NAMES
 from ecgviewer.models.views import ImageView

@@ -13,9 +13,9 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from ecgviewer.gui.colours import COLOUR_MAP, colour_bar, round_up
 from ecgviewer.gui.prediction.mosaic import map_scale
 from ecgviewer.gui.prediction.painting import paint_message
-from ecgviewer.gui.spectra.colours import COLOUR_MAP, colour_bar, round_up
 from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.gui.widgets import label, small_font
 from ecgviewer.models.views import ImageView

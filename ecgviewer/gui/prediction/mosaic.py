@@ -8,7 +8,7 @@ from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
-from ecgviewer.gui.spectra.colours import COLOUR_MAP, DIVERGING, Scale
+from ecgviewer.gui.colours import COLOUR_MAP, DIVERGING, Scale
 from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.gui.widgets import present
 from ecgviewer.signals import Floats

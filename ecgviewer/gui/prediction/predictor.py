@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.background import Task
-from ecgviewer.gui.inference.process import Priority
-from ecgviewer.gui.inference.requests import Classify, Explain, is_long
 from ecgviewer.gui.inference.service import ModelService
-from ecgviewer.gui.prediction.subject import Stretch, Subject
-from ecgviewer.gui.prediction.topics import EXPLANATION, OBSTACLE, STRETCH, SUBJECT
+from ecgviewer.gui.inference.subject import Stretch, Subject
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.topics.prediction import EXPLANATION, OBSTACLE, STRETCH, SUBJECT
 from ecgviewer.models import Prediction
+from ecgviewer.models.process.link import Priority
+from ecgviewer.models.process.requests import Classify, Explain, is_long
 from ecgviewer.models.views import Explanation
 
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ecgviewer.gui.background import Task
-from ecgviewer.gui.inference.process import Priority
-from ecgviewer.gui.inference.requests import Classify, is_long
 from ecgviewer.gui.inference.service import ModelService
+from ecgviewer.gui.inference.subject import Subject
 from ecgviewer.gui.prediction.predictor import failure_text
-from ecgviewer.gui.prediction.subject import Subject
-from ecgviewer.gui.prediction.topics import SUBJECT, TIMELINE, TIMELINE_OBSTACLE
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.topics.prediction import SUBJECT, TIMELINE, TIMELINE_OBSTACLE
 from ecgviewer.models import Timeline
+from ecgviewer.models.process.link import Priority
+from ecgviewer.models.process.requests import Classify, is_long
 from ecgviewer.models.timeline import PENDING
 
 _SHOWN_EVERY_S = 0.5

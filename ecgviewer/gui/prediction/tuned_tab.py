@@ -6,15 +6,15 @@ from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QVBoxLayout, QW
 from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.bars import ProbabilityBars
 from ecgviewer.gui.prediction.image_panel import ImagePanel
-from ecgviewer.gui.prediction.topics import (
+from ecgviewer.gui.prediction.tuner import Tuner
+from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.topics.prediction import (
     EXPLANATION,
     OBSTACLE,
     TUNED,
     TUNED_METHOD,
     TUNED_OBSTACLE,
 )
-from ecgviewer.gui.prediction.tuner import Tuner
-from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.widgets import ElidedLabel, label
 from ecgviewer.spectra import METHODS
 

@@ -6,13 +6,13 @@ from typing import Any
 from PyQt6.QtCore import QTimer
 
 from ecgviewer.gui.background import Task
-from ecgviewer.gui.inference.process import Priority
-from ecgviewer.gui.inference.requests import ViewTuned
 from ecgviewer.gui.inference.service import ModelService
+from ecgviewer.gui.inference.subject import Stretch
 from ecgviewer.gui.prediction.predictor import failure_text
-from ecgviewer.gui.prediction.subject import Stretch
-from ecgviewer.gui.prediction.topics import STRETCH, TUNED, TUNED_METHOD, TUNED_OBSTACLE
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.topics.prediction import STRETCH, TUNED, TUNED_METHOD, TUNED_OBSTACLE
+from ecgviewer.models.process.link import Priority
+from ecgviewer.models.process.requests import ViewTuned
 from ecgviewer.models.views import ImageView
 from ecgviewer.spectra.tuning import Tuning
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from ecgviewer.gui.inference.wording import percent
-from ecgviewer.gui.prediction.topics import OBSTACLE
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.timefmt import format_time
+from ecgviewer.gui.topics.prediction import OBSTACLE
 from ecgviewer.models import LABEL_NAMES, MODELS, Prediction
 from ecgviewer.models.catalogue import KINDS
 from ecgviewer.models.prediction import Probabilities, likeliest

@@ -7,8 +7,8 @@ import numpy as np
 from PyQt6.QtWidgets import QGridLayout, QWidget
 
 from ecgviewer.beats import RhythmStatistics, rhythm_statistics
-from ecgviewer.gui.rhythm.topics import GAPS, MATCH, WHY_NO_BEATS, intervals_of
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.topics.beats import GAPS, MATCH, WHY_NO_BEATS, intervals_of
 from ecgviewer.gui.widgets import label, plain_tip
 
 

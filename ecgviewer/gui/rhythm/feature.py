@@ -7,12 +7,13 @@ import numpy as np
 from PyQt6.QtGui import QAction, QPainter
 
 from ecgviewer.beats import DETECTORS, match_annotations
-from ecgviewer.gui.rhythm import markers, topics
+from ecgviewer.gui.rhythm import markers
 from ecgviewer.gui.rhythm.facts import RhythmFacts
 from ecgviewer.gui.rhythm.reference import ReferenceOverlay
 from ecgviewer.gui.rhythm.search import BeatSearch
 from ecgviewer.gui.rhythm.tab import RhythmTab
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.topics import beats as topics
 from ecgviewer.gui.trace.frame import OverviewFrame, TraceFrame
 from ecgviewer.signals import Indices
 

@@ -7,9 +7,9 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
 from ecgviewer.beats import rr_intervals
-from ecgviewer.gui.rhythm import shapes
-from ecgviewer.gui.rhythm.topics import BEATS_SO_FAR, GAPS, SELECTED_BEAT
+from ecgviewer.gui import shapes
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.topics.beats import BEATS_SO_FAR, GAPS, SELECTED_BEAT
 from ecgviewer.gui.trace.frame import TraceFrame
 from ecgviewer.gui.widgets import faded
 from ecgviewer.signals import Indices

@@ -4,10 +4,10 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
 
+from ecgviewer.gui import shapes
 from ecgviewer.gui.plots import Plot
-from ecgviewer.gui.rhythm import shapes
-from ecgviewer.gui.rhythm.topics import SELECTED_BEAT, go_to_beat
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.topics.beats import SELECTED_BEAT, go_to_beat
 from ecgviewer.gui.widgets import faded
 from ecgviewer.signals import Floats, Indices
 

@@ -7,9 +7,9 @@ import numpy as np
 from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
-from ecgviewer.gui.rhythm import shapes
-from ecgviewer.gui.rhythm.topics import MATCH
+from ecgviewer.gui import shapes
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.topics.beats import MATCH
 from ecgviewer.gui.trace.frame import OverviewFrame, TraceFrame
 from ecgviewer.gui.widgets import faded
 from ecgviewer.records import Record, Span

@@ -8,8 +8,8 @@ from ecgviewer.beats import Detection
 from ecgviewer.beats.detection import MIN_RATE, Chunks
 from ecgviewer.beats.series import NO_BEATS
 from ecgviewer.gui.background import Task
-from ecgviewer.gui.rhythm.topics import BEATS_SO_FAR, DETECTOR, GAPS, WHY_NO_BEATS
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.topics.beats import BEATS_SO_FAR, DETECTOR, GAPS, WHY_NO_BEATS
 from ecgviewer.records import Record
 
 _AGAIN = "Choose Beats > Find beats again."

@@ -6,12 +6,12 @@ from PyQt6.QtGui import QColor, QPainter, QPen, QResizeEvent, QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from ecgviewer.beats import rhythm_statistics
+from ecgviewer.gui import shapes
 from ecgviewer.gui.plots import LEFT_GUTTER, TimeAxis
-from ecgviewer.gui.rhythm import shapes
 from ecgviewer.gui.rhythm.facts import FIGURES, why_no_rhythm
 from ecgviewer.gui.rhythm.point_plot import PointPlot
-from ecgviewer.gui.rhythm.topics import GAPS, WHY_NO_BEATS, intervals_of
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.topics.beats import GAPS, WHY_NO_BEATS, intervals_of
 from ecgviewer.gui.widgets import faded
 from ecgviewer.signals import Floats
 

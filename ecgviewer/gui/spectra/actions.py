@@ -5,8 +5,8 @@ from functools import partial
 
 from PyQt6.QtGui import QAction
 
+from ecgviewer.gui.colours import COLOUR_MAPS
 from ecgviewer.gui.shell import Shell
-from ecgviewer.gui.spectra.colours import COLOUR_MAPS
 from ecgviewer.gui.spectra.commands import Commands
 from ecgviewer.gui.spectra.options import COMPARISONS, LAYOUTS, Options
 from ecgviewer.gui.state import Value

@@ -6,9 +6,9 @@ from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QAction, QResizeEvent
 from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
+from ecgviewer.gui.colours import COLOUR_MAPS
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.spectra.actions import Actions
-from ecgviewer.gui.spectra.colours import COLOUR_MAPS
 from ecgviewer.gui.spectra.engine import Engine, Key
 from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.spectra.panel import AXIS_HEIGHT, BAR_GUTTER, SpectrogramPanel

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from typing import TypeVar
 
+from ecgviewer.gui.colours import COLOUR_MAP, COLOUR_MAPS
 from ecgviewer.gui.settings import Settings
-from ecgviewer.gui.spectra.colours import COLOUR_MAP, COLOUR_MAPS
 from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.tuning import TONES_TUNING, Tuning

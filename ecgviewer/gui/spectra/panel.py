@@ -5,8 +5,8 @@ import math
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen
 
+from ecgviewer.gui.colours import Scale, colour_bar
 from ecgviewer.gui.plots import LEFT_GUTTER, TimePlot
-from ecgviewer.gui.spectra.colours import Scale, colour_bar
 from ecgviewer.gui.state import Cursor, ViewerState
 from ecgviewer.gui.widgets import faded, small_font
 from ecgviewer.spectra.picture import Picture

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ecgviewer.gui.spectra.colours import DIVERGING, Scale, round_up
+from ecgviewer.gui.colours import DIVERGING, Scale, round_up
 from ecgviewer.gui.spectra.engine import Engine, Frame, Key
 from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.spectra.panel import SpectrogramPanel

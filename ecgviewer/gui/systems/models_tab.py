@@ -9,19 +9,19 @@ from PyQt6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.background import Task
-from ecgviewer.gui.inference.process import Priority
-from ecgviewer.gui.inference.requests import Classify, ViewSystem
 from ecgviewer.gui.inference.service import ModelService
+from ecgviewer.gui.inference.subject import Stretch
 from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.mosaic import Mosaic
 from ecgviewer.gui.prediction.predictor import failure_text
-from ecgviewer.gui.prediction.subject import Stretch
-from ecgviewer.gui.prediction.topics import STRETCH
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.systems.answers import Answer, AnswerTable, all_classes
 from ecgviewer.gui.systems.plots import CurvePlot, PicturePlot
+from ecgviewer.gui.topics.prediction import STRETCH
 from ecgviewer.gui.widgets import ElidedLabel, small_font
 from ecgviewer.models import Prediction, model_card
+from ecgviewer.models.process.link import Priority
+from ecgviewer.models.process.requests import Classify, ViewSystem
 from ecgviewer.models.views import SystemView
 
 _NO_PICTURE = "This model reads the signal or its measures, and no picture."

@@ -7,13 +7,13 @@ from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from ecgviewer.errors import EcgError
-from ecgviewer.gui.inference.requests import is_long
+from ecgviewer.gui.inference.subject import Stretch
 from ecgviewer.gui.plots import LEFT_GUTTER, Plot
 from ecgviewer.gui.prediction import wording
-from ecgviewer.gui.prediction.subject import Stretch
-from ecgviewer.gui.prediction.topics import STRETCH
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.topics.prediction import STRETCH
 from ecgviewer.gui.widgets import faded
+from ecgviewer.models.process.requests import is_long
 from ecgviewer.signals import Floats
 from ecgviewer.spectra.phase import averaged_spectrum, phase_plot
 from ecgviewer.spectra.picture import decibels

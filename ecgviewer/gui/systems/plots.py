@@ -7,8 +7,8 @@ import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
 
+from ecgviewer.gui.colours import COLOUR_MAP, Scale
 from ecgviewer.gui.plots import Plot
-from ecgviewer.gui.spectra.colours import COLOUR_MAP, Scale
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.widgets import small_font
 from ecgviewer.models import LABEL_NAMES, LABELS

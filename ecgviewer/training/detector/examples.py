@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 from ecgviewer.beats.conditioning import WORK_RATE
 from ecgviewer.beats.network import CELL, network_input
-from ecgviewer.records.simulated_waves import Wave, add_beat
+from ecgviewer.records.simulated.waves import Wave, add_beat
 from ecgviewer.signals import Floats, Mask
 from ecgviewer.training.detector.sources import Source, log_uniform
 

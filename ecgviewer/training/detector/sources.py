@@ -8,7 +8,7 @@ import numpy as np
 from ecgviewer.beats import detect_r_peaks
 from ecgviewer.beats.conditioning import WORK_RATE, condition, windows_at, without_baseline
 from ecgviewer.records.record import Record
-from ecgviewer.records.simulated_waves import Wave, add_beat, band_noise, fibrillation_waves
+from ecgviewer.records.simulated.waves import Wave, add_beat, band_noise, fibrillation_waves
 from ecgviewer.signals import Floats, Mask
 
 _SIMULATED_S = 32

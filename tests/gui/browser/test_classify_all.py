@@ -7,10 +7,10 @@ from PyQt6.QtTest import QTest
 
 from ecgviewer.gui.browser.cache import cache_path
 from ecgviewer.gui.browser.table import CONFIDENCE, NAME, PREDICTION
-from ecgviewer.gui.inference.requests import Classify
 from ecgviewer.gui.inference.service import model_service
 from ecgviewer.models import classify_record
 from ecgviewer.models.catalogue import model_folder
+from ecgviewer.models.process.requests import Classify
 from ecgviewer.records import read_record
 from tests.gui.browser import folders
 from tests.gui.browser.folders import classify_all, click_cell, click_heading, column, write_record

@@ -5,7 +5,7 @@ import pytest
 from PyQt6.QtTest import QTest
 
 from ecgviewer import EcgError
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.driving import LEFT, settle
 
 

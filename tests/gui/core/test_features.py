@@ -5,7 +5,7 @@ from collections import Counter
 from PyQt6.QtGui import QAction
 
 from ecgviewer.gui.features import FEATURES
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.driving import show
 
 

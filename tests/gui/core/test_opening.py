@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QApplication, QFileDialog, QLabel, QLineEdit, QMessa
 
 from ecgviewer.gui.app import FileOpenEvents
 from ecgviewer.gui.opening import OpenRequest, read_request
-from ecgviewer.records.simulated import EXAMPLES, simulated_record
+from ecgviewer.records.simulated.examples import EXAMPLES, simulated_record
 from tests.gui.driving import LEFT, NO_MODIFIER, action, press, settle, show
 from tests.gui.synthetic import record_of, spikes, write_wfdb
 

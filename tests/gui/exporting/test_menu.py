@@ -12,7 +12,7 @@ from ecgviewer import __version__
 from ecgviewer.gui.about import AboutDialog
 from ecgviewer.gui.exporting.dialogs import ReportChoices, ReportDialog
 from ecgviewer.gui.faults import log_path
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.export.poppler import text_of
 from tests.gui.driving import action, press, settle, show
 from tests.gui.synthetic import spikes, write_wfdb

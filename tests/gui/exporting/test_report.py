@@ -12,7 +12,7 @@ from ecgviewer.gui.exporting.report import Report
 from ecgviewer.gui.state import Paper
 from ecgviewer.gui.trace.filters import DisplayFilters
 from ecgviewer.records import Lead
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.review.edits import Note
 from ecgviewer.spectra.tuning import Tuning
 from tests.export.poppler import PIXELS_PER_MM, first_page, text_of

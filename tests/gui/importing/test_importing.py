@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QLabel
 from ecgviewer.gui.importing.draft import load_draft, preview_of
 from ecgviewer.gui.opening import OpenRequest
 from ecgviewer.records.answers import Answers
-from ecgviewer.records.physionet import cache_dir
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
+from ecgviewer.records.wfdb.physionet import cache_dir
 from tests.gui.driving import LEFT, action, settle, show
 from tests.records.mirror import mirror, offline
 from tests.records.writers import write_edf, write_table

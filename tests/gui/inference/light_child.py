@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 
-from ecgviewer.gui.inference import server
+from ecgviewer.models.process import server
 
 
 @dataclass

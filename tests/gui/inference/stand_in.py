@@ -3,9 +3,9 @@
 import pickle
 import threading
 
-from ecgviewer.gui.inference.requests import Classify
-from ecgviewer.gui.inference.server import reply_to
 from ecgviewer.models import LABELS, Prediction
+from ecgviewer.models.process.requests import Classify
+from ecgviewer.models.process.server import reply_to
 
 
 class InProcess:

@@ -12,11 +12,11 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QPushButton
 
 from ecgviewer.errors import Cancelled, EcgError
-from ecgviewer.gui.inference import process as process_module
-from ecgviewer.gui.inference import server
-from ecgviewer.gui.inference.process import MOST_RESTARTS, ModelProcess, Priority, Turns
 from ecgviewer.models import classify_record
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.models.process import link as process_module
+from ecgviewer.models.process import server
+from ecgviewer.models.process.link import MOST_RESTARTS, ModelProcess, Priority, Turns
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.driving import LEFT, press, settle, show
 from tests.gui.inference.light_child import Evaluate, serve_without_torch
 
@@ -112,7 +112,7 @@ def test_the_process_ends_when_the_window_is_killed_in_the_middle_of_a_request(t
     script = tmp_path / "window.py"
     script.write_text(
         "import time\n"
-        "from ecgviewer.gui.inference import process, server\n"
+        "from ecgviewer.models.process import link as process, server\n"
         "server._load_libraries = lambda: None\n"
         "class Endless:\n"
         "    def answer(self):\n"
@@ -131,7 +131,7 @@ def test_the_process_ends_when_the_window_is_killed_in_the_middle_of_a_request(t
 
 def test_what_the_process_imports_holds_no_qt_and_the_windows_end_no_torch():
     code = (
-        "import sys, ecgviewer.cli, ecgviewer.gui.inference.process;"
+        "import sys, ecgviewer.cli, ecgviewer.models.process.link;"
         "print([name for name in ('PyQt6', 'torch') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

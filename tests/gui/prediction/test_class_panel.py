@@ -7,14 +7,15 @@ import pytest
 from PyQt6.QtWidgets import QFileDialog
 
 from ecgviewer.beats import detect_r_peaks
-from ecgviewer.gui.inference.requests import Classify
 from ecgviewer.gui.inference.wording import percent
-from ecgviewer.gui.prediction import topics, wording
+from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.model_menu import CardDialog
+from ecgviewer.gui.topics import prediction as topics
 from ecgviewer.models import classify_record, model_card
 from ecgviewer.models.catalogue import model_folder
+from ecgviewer.models.process.requests import Classify
 from ecgviewer.records import Lead, read_record
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.driving import action, settle, show
 from tests.gui.inference.stand_in import says, shares
 

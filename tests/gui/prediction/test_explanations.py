@@ -7,14 +7,14 @@ from PyQt6.QtGui import QImage
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QSlider
 
-from ecgviewer.gui.inference.requests import ViewTuned
-from ecgviewer.gui.prediction import topics
 from ecgviewer.gui.prediction.image_panel import axis_ticks
+from ecgviewer.gui.topics import prediction as topics
 from ecgviewer.models import LABELS
 from ecgviewer.models.explain import view_image
+from ecgviewer.models.process.requests import ViewTuned
 from ecgviewer.models.strip import prepare
 from ecgviewer.models.views import Evidence
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.spectra import METHODS
 from tests.gui.driving import LEFT, action, press, settle, show
 

@@ -6,14 +6,14 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QImage, QPainter
 from PyQt6.QtTest import QTest
 
-from ecgviewer.gui.inference.requests import Classify
-from ecgviewer.gui.prediction import topics
 from ecgviewer.gui.prediction.band import paint_timeline
 from ecgviewer.gui.theme import LIGHT
+from ecgviewer.gui.topics import prediction as topics
 from ecgviewer.gui.trace.frame import OverviewFrame
 from ecgviewer.models import LABELS, Timeline, rhythm_timeline
+from ecgviewer.models.process.requests import Classify
 from ecgviewer.models.timeline import WINDOW_S
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.driving import LEFT, press, settle, show
 from tests.gui.inference.stand_in import says
 

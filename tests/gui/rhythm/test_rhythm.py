@@ -8,9 +8,9 @@ from PyQt6.QtTest import QTest
 
 from ecgviewer import EcgError
 from ecgviewer.beats import detect_r_peaks, detection
-from ecgviewer.gui.rhythm import topics
+from ecgviewer.gui.topics import beats as topics
 from ecgviewer.records import Annotations, Lead, Span
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.driving import LEFT, action, press, settle, show, trace_point
 
 pytestmark = pytest.mark.features("rhythm")

@@ -1,6 +1,6 @@
 import pytest
 
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.driving import show
 
 

@@ -5,7 +5,7 @@ from PyQt6.QtTest import QTest
 
 from ecgviewer import spectrogram
 from ecgviewer.gui.spectra.engine import Key
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.spectra import METHODS
 from tests.gui.driving import LEFT, action, hover, press, settle, show, trace_point
 from tests.gui.spectra.handling import choose, panel, pixels, point, type_value, visible

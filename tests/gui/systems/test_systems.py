@@ -5,10 +5,10 @@ import pytest
 from PyQt6.QtTest import QTest
 
 import ecgviewer
-from ecgviewer.gui.inference.requests import Classify
 from ecgviewer.models import MODELS
 from ecgviewer.models.catalogue import model_folder
-from ecgviewer.records.simulated import simulated_record
+from ecgviewer.models.process.requests import Classify
+from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.driving import LEFT, action, press, settle, show
 from tests.training.folders import labelled_folder
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records import limits
+from ecgviewer.records.arrays.variables import contents_of
 from ecgviewer.records.contents import Contents
-from ecgviewer.records.variables import contents_of
 
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}

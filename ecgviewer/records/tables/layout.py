@@ -10,9 +10,9 @@ from itertools import zip_longest
 import numpy as np
 
 from ecgviewer.errors import EcgError
-from ecgviewer.records import cells
 from ecgviewer.records.limits import check_channel_count
-from ecgviewer.records.preamble import is_field
+from ecgviewer.records.tables import cells
+from ecgviewer.records.tables.preamble import is_field
 
 SPACES = " "
 NO_SEPARATOR = ""

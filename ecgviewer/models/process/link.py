@@ -9,8 +9,8 @@ from enum import IntEnum
 from typing import Any, TypeVar, cast
 
 from ecgviewer.errors import Cancelled, EcgError
-from ecgviewer.gui.inference.requests import Request
-from ecgviewer.gui.inference.server import ModelUnavailable, Reply, serve
+from ecgviewer.models.process.protocol import ModelUnavailable, Reply, Request
+from ecgviewer.models.process.server import serve
 
 T = TypeVar("T")
 Check = Callable[[], object]

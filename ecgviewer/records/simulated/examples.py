@@ -7,8 +7,8 @@ import numpy as np
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.record import Annotations, Lead, Record, Span, Tone
-from ecgviewer.records.simulated_rhythms import RHYTHMS, simulate_rhythm
-from ecgviewer.records.simulated_waves import (
+from ecgviewer.records.simulated.rhythms import RHYTHMS, simulate_rhythm
+from ecgviewer.records.simulated.waves import (
     EARLY_P,
     NARROW_QRS,
     SINUS_P,

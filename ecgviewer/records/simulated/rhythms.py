@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgviewer.records.record import Annotations, Span
-from ecgviewer.records.simulated_waves import (
+from ecgviewer.records.simulated.waves import (
     EARLY_P,
     NARROW_QRS,
     SINUS_P,

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ecgviewer.errors import EcgError
+from ecgviewer.records.arrays.variables import contents_of
 from ecgviewer.records.contents import Contents
 from ecgviewer.records.limits import check_whole_size, read_whole, unpackable
-from ecgviewer.records.variables import contents_of
 
 
 def read(path: Path) -> Contents:

@@ -10,7 +10,7 @@ import openpyxl
 from ecgviewer.errors import EcgError
 from ecgviewer.records.contents import Contents
 from ecgviewer.records.limits import unpackable
-from ecgviewer.records.text_table import parse_table
+from ecgviewer.records.tables.text import parse_table
 
 _MAX_ROWS = 2**20
 

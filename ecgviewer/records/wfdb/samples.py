@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.contents import Channel, listing, read_exactly, read_in_blocks
-from ecgviewer.records.wfdb_header import Header, SignalSpec
+from ecgviewer.records.wfdb.header import Header, SignalSpec
 from ecgviewer.signals import Floats
 
 Integers = NDArray[np.integer[Any]]

@@ -6,28 +6,15 @@ import signal
 import threading
 import traceback
 from contextlib import suppress
-from dataclasses import dataclass
 from importlib import import_module
 from multiprocessing.connection import Connection
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ecgviewer.errors import EcgError
-
-if TYPE_CHECKING:
-    from ecgviewer.gui.inference.requests import Request
+from ecgviewer.models.process.protocol import ModelUnavailable, Reply, Request
 
 _NICENESS = 4
 _NEEDED_ANYWAY = ("torch", "ecgviewer.models.explain", "scipy.signal")
-
-
-class ModelUnavailable(EcgError):
-    """No request can be answered, whichever record it is about."""
-
-
-@dataclass(frozen=True)
-class Reply:
-    value: Any = None
-    error: Exception | None = None
 
 
 def serve(connection: Connection) -> None:
@@ -48,7 +35,7 @@ def serve(connection: Connection) -> None:
             first = False
 
 
-def reply_to(request: "Request[Any]") -> Reply:
+def reply_to(request: Request[Any]) -> Reply:
     """Answer, or describe the failure with an exception that is sure to cross the pipe."""
     try:
         return Reply(request.answer())

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ecgviewer.gui.inference.requests import Excerpt, is_long
 from ecgviewer.models import Timeline
+from ecgviewer.models.process.requests import Excerpt, is_long
 from ecgviewer.records import Record
 from ecgviewer.signals import Floats, Indices
 

@@ -2,29 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ecgviewer.errors import EcgError
-from ecgviewer.gui.inference.server import ModelUnavailable
 from ecgviewer.models import Prediction, classify
 from ecgviewer.models.classification import LONGEST_STRIP_S
+from ecgviewer.models.process.protocol import ModelUnavailable
 from ecgviewer.models.strip import MODEL_FS, Strip, prepare
 from ecgviewer.models.views import Explanation, ImageView, SystemView
 from ecgviewer.records import Record
 from ecgviewer.signals import Floats
 
-T_co = TypeVar("T_co", covariant=True)
-
 
 def is_long(record: Record) -> bool:
     """Whether one label would say too little, so that the record gets a timeline."""
     return record.n_samples > LONGEST_STRIP_S * record.fs
-
-
-class Request(Protocol[T_co]):
-    def answer(self) -> T_co: ...
 
 
 @dataclass(frozen=True, eq=False)

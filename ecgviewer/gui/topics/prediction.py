@@ -1,6 +1,6 @@
 """What the parts of the prediction feature share through the state."""
 
-from ecgviewer.gui.prediction.subject import Stretch, Subject
+from ecgviewer.gui.inference.subject import Stretch, Subject
 from ecgviewer.gui.state import Topic
 from ecgviewer.models import Timeline
 from ecgviewer.models.views import Explanation, ImageView

@@ -13,8 +13,8 @@ from typing import Any
 from urllib.parse import quote, urljoin, urlsplit
 
 from ecgviewer.errors import EcgError
-from ecgviewer.records.wfdb_annotations import ANNOTATORS
-from ecgviewer.records.wfdb_header import MAX_HEADER_BYTES, read_header
+from ecgviewer.records.wfdb.annotations import ANNOTATORS
+from ecgviewer.records.wfdb.header import MAX_HEADER_BYTES, read_header
 from ecgviewer.signals import Progress
 from ecgviewer.storage import user_dir
 

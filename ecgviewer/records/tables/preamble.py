@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass, field
 
 from ecgviewer.errors import EcgError
-from ecgviewer.records.cells import number, trimmed
-from ecgviewer.records.column_names import seconds_per
 from ecgviewer.records.leads import COUNTS, millivolts_per, named_as_ecg, standard_name
+from ecgviewer.records.tables.cells import number, trimmed
+from ecgviewer.records.tables.column_names import seconds_per
 
 WATCHES = ("Apple Watch", "Samsung Health Monitor")
 

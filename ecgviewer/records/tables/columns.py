@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ecgviewer.errors import EcgError
-from ecgviewer.records.column_names import is_counter_name, is_time, seconds_per
 from ecgviewer.records.contents import Contents, channel_of
 from ecgviewer.records.leads import is_generic, millivolts_per, named_as_ecg
 from ecgviewer.records.limits import check_channel_count
-from ecgviewer.records.timestamps import Timing, timing_of, unwrap_clock
+from ecgviewer.records.tables.column_names import is_counter_name, is_time, seconds_per
+from ecgviewer.records.tables.timestamps import Timing, timing_of, unwrap_clock
 from ecgviewer.signals import Floats
 
 

@@ -29,7 +29,7 @@ from ecgviewer.records.contents import (
 from ecgviewer.records.decoding import decode
 from ecgviewer.records.record import Span
 from ecgviewer.records.timebase import Piece, joined
-from ecgviewer.records.wfdb_samples import int24
+from ecgviewer.records.wfdb.samples import int24
 from ecgviewer.signals import Floats
 
 _Signal = edfio.EdfSignal | edfio.BdfSignal

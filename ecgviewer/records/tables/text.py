@@ -9,16 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from ecgviewer.errors import EcgError
-from ecgviewer.records import cells
-from ecgviewer.records.column_names import split_heading
-from ecgviewer.records.columns import Column, fill_contents
 from ecgviewer.records.contents import Contents, listing
 from ecgviewer.records.decoding import decode
-from ecgviewer.records.headings import take_headings
 from ecgviewer.records.leads import named_as_ecg
 from ecgviewer.records.limits import read_whole
-from ecgviewer.records.preamble import WATCHES, read_preamble
-from ecgviewer.records.table_layout import (
+from ecgviewer.records.tables import cells
+from ecgviewer.records.tables.column_names import split_heading
+from ecgviewer.records.tables.columns import Column, fill_contents
+from ecgviewer.records.tables.headings import take_headings
+from ecgviewer.records.tables.layout import (
     NO_SEPARATOR,
     SPACES,
     Layout,
@@ -27,6 +26,7 @@ from ecgviewer.records.table_layout import (
     is_comment,
     split,
 )
+from ecgviewer.records.tables.preamble import WATCHES, read_preamble
 from ecgviewer.signals import Floats
 
 _BLOCK_CHARACTERS = 2**20

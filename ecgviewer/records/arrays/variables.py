@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ecgviewer.errors import EcgError
-from ecgviewer.records.column_names import is_time, seconds_per, split_heading
-from ecgviewer.records.columns import Column, fill_contents
 from ecgviewer.records.contents import Contents, listing
 from ecgviewer.records.leads import named_as_ecg
 from ecgviewer.records.limits import check_channel_count
+from ecgviewer.records.tables.column_names import is_time, seconds_per, split_heading
+from ecgviewer.records.tables.columns import Column, fill_contents
 
 Arrays = dict[str, np.ndarray]
 

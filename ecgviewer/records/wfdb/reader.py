@@ -12,9 +12,9 @@ from ecgviewer.records import limits
 from ecgviewer.records.contents import Channel, Contents, listing, presume_ecg
 from ecgviewer.records.leads import millivolts_per
 from ecgviewer.records.timebase import Piece, at_rate, joined
-from ecgviewer.records.wfdb_annotations import add_annotations
-from ecgviewer.records.wfdb_header import Header, read_header
-from ecgviewer.records.wfdb_samples import beside, segment_channels
+from ecgviewer.records.wfdb.annotations import add_annotations
+from ecgviewer.records.wfdb.header import Header, read_header
+from ecgviewer.records.wfdb.samples import beside, segment_channels
 
 
 def read(path: Path) -> Contents:

@@ -2,10 +2,10 @@
 
 import re
 
-from ecgviewer.records.column_names import is_time, is_unit, split_heading
 from ecgviewer.records.leads import is_generic, named_as_ecg
-from ecgviewer.records.preamble import is_field
-from ecgviewer.records.table_layout import SPACES, Layout, is_comment, split
+from ecgviewer.records.tables.column_names import is_time, is_unit, split_heading
+from ecgviewer.records.tables.layout import SPACES, Layout, is_comment, split
+from ecgviewer.records.tables.preamble import is_field
 
 _SPACED_NAME = re.compile(
     r"""(?:"[^"]*"|'[^']*'|(?:Phone|sensor|Elapsed|Lead) \S+|\S+)(?: [(\[]\S*)?"""

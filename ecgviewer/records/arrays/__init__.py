@@ -1,0 +1,1 @@
+"""Files of named arrays, such as MATLAB's and NumPy's."""

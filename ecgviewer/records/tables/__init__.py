@@ -1,0 +1,1 @@
+"""Text tables and spreadsheets, among them the exports of watches and chest straps."""
