@@ -17,6 +17,9 @@ Mask = NDArray[np.bool_]
 Progress = Callable[[float], None]
 """Told the finished fraction, 0 to 1. It may raise `Cancelled` to stop the work."""
 
+LONGEST_BRIDGE_S = 0.04
+"""A gap this short cannot hide a QRS complex, so the analysis takes it for lost samples."""
+
 
 def as_signal(y: ArrayLike) -> Floats:
     """Return `y` as a 1-D float64 array with NaN for every sample that is not finite."""
@@ -62,6 +65,25 @@ def bridge_gaps(y: Floats) -> Floats:
         return np.zeros_like(y)
     bridged = y.copy()
     bridged[missing] = np.interp(np.flatnonzero(missing), np.flatnonzero(~missing), y[~missing])
+    return bridged
+
+
+def bridge_short_gaps(y: Floats, fs: float) -> Floats:
+    """Draw straight lines across gaps of up to `LONGEST_BRIDGE_S` in `y`, sampled at `fs` Hz.
+
+    Longer gaps, and those at either end, stay NaN.
+    """
+    missing = np.isnan(y)
+    if not missing.any():
+        return y
+    first, end = true_runs(missing).T
+    short = (end - first <= LONGEST_BRIDGE_S * fs + 1e-9) & (first > 0) & (end < len(y))
+    if not short.any():
+        return y
+    lost = np.flatnonzero(missing)[np.repeat(short, end - first)]
+    known = np.union1d(first[short] - 1, end[short])
+    bridged = y.copy()
+    bridged[lost] = np.interp(lost, known, y[known])
     return bridged
 
 

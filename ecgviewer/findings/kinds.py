@@ -135,6 +135,9 @@ class Findings:
         episodes: The episodes in order of their start. Those of different labels may overlap.
         gaps: One row `(first, end)` of sample indices for each stretch without signal.
         caveat: A sentence if the models do not apply, as to a small animal; otherwise "".
+        rejected: The episodes that a user has rejected. They count nowhere.
+        candidates: The beats as the model gave them, before VF removed some and AF retyped
+            others. With these, rejecting an episode brings its beats back. None for a file's own.
     """
 
     fs: float
@@ -145,6 +148,8 @@ class Findings:
     episodes: tuple[Episode, ...] = ()
     gaps: Indices = field(default_factory=lambda: np.empty((0, 2), np.int64))
     caveat: str = ""
+    rejected: tuple[Episode, ...] = ()
+    candidates: Beats | None = field(default=None, repr=False)
 
     @property
     def times(self) -> Floats:
@@ -164,8 +169,13 @@ class Findings:
         return merged_spans(np.concatenate([self.gaps / self.fs, self.spans(*UNREADABLE)]))
 
     def intervals(self) -> Floats:
-        """Return the seconds from each beat to the next; NaN across a gap, noise or VF."""
-        times, spans = self.times, self.unreadable_spans()
+        """Return the seconds from each beat to the next.
+
+        An interval is NaN if it spans a gap, noise or VF, or is a pause that a user rejected.
+        """
+        false_pauses = [[(e.start + e.stop) / 2] * 2 for e in self.rejected if e.label == "pause"]
+        spans = merged_spans(np.vstack([self.unreadable_spans(), *false_pauses]))
+        times = self.times
         begun = np.searchsorted(spans[:, 0], times[1:], "left")
         over = np.searchsorted(spans[:, 1], times[:-1], "right")
         return np.where(begun > over, np.nan, np.diff(self.beats.samples) / self.fs)
@@ -175,20 +185,25 @@ class Findings:
         start = min(max(start, self.start), self.stop)
         stop = max(min(stop, self.stop), start)
         first, end = round(start * self.fs), round(stop * self.fs)
-        episodes = tuple(
-            replace(e, start=max(e.start, start), stop=min(e.stop, stop))
-            for e in self.episodes
-            if (e.start < stop and e.stop > start) or start <= e.start == e.stop <= stop
-        )
         gaps = np.clip(self.gaps, first, end)
         return replace(
             self,
             start=start,
             stop=stop,
             beats=self.beats.between(first, end),
-            episodes=episodes,
+            episodes=_cut(self.episodes, start, stop),
+            rejected=_cut(self.rejected, start, stop),
+            candidates=self.candidates and self.candidates.between(first, end),
             gaps=gaps[gaps[:, 1] > gaps[:, 0]],
         )
+
+
+def _cut(episodes: tuple[Episode, ...], start: float, stop: float) -> tuple[Episode, ...]:
+    return tuple(
+        replace(e, start=max(e.start, start), stop=min(e.stop, stop))
+        for e in episodes
+        if (e.start < stop and e.stop > start) or start <= e.start == e.stop <= stop
+    )
 
 
 def merged_spans(spans: Floats) -> Floats:
