@@ -1,0 +1,180 @@
+"""The episodes that follow from typed beats by rule: runs, patterns, rates and pauses.
+
+They are derived anew after every correction, so all the work is done on whole arrays.
+"""
+
+import math
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from ecgviewer.errors import EcgError
+from ecgviewer.findings import Episode, Findings, inside_spans
+from ecgviewer.signals import Floats, Indices, Mask, true_runs
+
+DERIVED_LABELS = ("VT", "SVT", "bigeminy", "trigeminy", "brady", "tachy", "pause")
+"""The labels of the episodes that `derive_episodes` gives."""
+
+_RUN_INTERVALS = 2  # three beats
+_PATTERN_CYCLES = 3
+_BRADY_INTERVALS = 4
+_TACHY_INTERVALS = 12
+# A rate that hovers about a threshold is one episode until it is this far on the other side.
+_HYSTERESIS = 0.1
+# Fibrillation often fades out, so the stillness after it must last longer than other pauses.
+_STILL_AFTER_VF_S = 4.0
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """The limits by which rates and pauses become episodes.
+
+    Attributes:
+        brady_bpm: Bradycardia is a rate below this over five beats or more.
+        tachy_bpm: Tachycardia is a rate above this over thirteen beats or more.
+        pause_s: A pause is at least this many seconds without a beat.
+        vt_bpm: Ventricular tachycardia is three or more V beats in a row above this rate.
+        svt_bpm: Supraventricular tachycardia is three or more S beats in a row above this rate.
+
+    Example:
+        >>> Thresholds(pause_s=3).pause_s
+        3
+    """
+
+    brady_bpm: float = 50.0
+    tachy_bpm: float = 100.0
+    pause_s: float = 2.0
+    vt_bpm: float = 100.0
+    svt_bpm: float = 100.0
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if not isinstance(value, int | float | np.number) or not 0 < value < math.inf:
+                raise EcgError(f"{field.name} must be a positive number, not {value!r}.")
+        if self.brady_bpm > self.tachy_bpm:
+            raise EcgError(
+                f"The limit for bradycardia ({self.brady_bpm:g} bpm) cannot lie above"
+                f" that for tachycardia ({self.tachy_bpm:g} bpm)."
+            )
+
+
+def settle(findings: Findings) -> Findings:
+    """Return `findings` with beats that agree with its AF, VF and noise.
+
+    There are no beats inside VF. No beat is S inside AF, where every beat may look early, and in
+    noise an S or V beat becomes Q, unknown. A beat that a user has corrected stays as it is.
+    """
+    beats, times = findings.beats, findings.times
+    automatic, half_sample = ~beats.corrected, 0.5 / findings.fs
+
+    def strictly_inside(label: str) -> Mask:
+        spans = findings.spans(label) + np.array([half_sample, -half_sample])
+        return automatic & inside_spans(times, spans[spans[:, 0] <= spans[:, 1]])
+
+    types = beats.types.copy()
+    types[automatic & (types == "S") & inside_spans(times, findings.spans("AF"))] = "N"
+    types[((types == "S") | (types == "V")) & strictly_inside("noise")] = "Q"
+    return replace(findings, beats=replace(beats, types=types)[~strictly_inside("VF")])
+
+
+def derive_episodes(
+    findings: Findings, thresholds: Thresholds | None = None
+) -> tuple[Episode, ...]:
+    """Return the episodes of `DERIVED_LABELS` in the settled `findings`, in order of their start.
+
+    Each starts and ends on a beat, and none reaches across noise, a gap or VF. Only a pause may
+    lack a beat at one end: where the stretch begins or ends, or where VF has stopped.
+    There are none if `findings` has a caveat, since the limits are those of human hearts.
+
+    Args:
+        findings: Typed beats, with the episodes of AF, VF and noise.
+        thresholds: The limits to use, if not the default ones.
+    """
+    if findings.caveat or not len(findings.beats):
+        return ()
+    limits = thresholds or Thresholds()
+    times, intervals, types = findings.times, findings.intervals(), findings.beats.types
+    ventricular = types == "V"
+    beat_ranges = {
+        "VT": _fast_runs(ventricular, intervals, limits.vt_bpm),
+        "SVT": _fast_runs(types == "S", intervals, limits.svt_bpm),
+        "bigeminy": _patterns(ventricular, intervals, 2),
+        "trigeminy": _patterns(ventricular, intervals, 3),
+        "brady": _beyond_rate(intervals * limits.brady_bpm / 60 - 1, _BRADY_INTERVALS),
+        "tachy": _beyond_rate(1 - intervals * limits.tachy_bpm / 60, _TACHY_INTERVALS),
+    }
+    spans = {label: times[ranges] for label, ranges in beat_ranges.items()}
+    spans["pause"] = _pauses(findings, intervals, limits.pause_s)
+    rows = [(start, stop, label) for label in spans for start, stop in spans[label].tolist()]
+    return tuple(Episode(*row) for row in sorted(rows))
+
+
+def _window_sums(values: Floats | Mask, width: int) -> Floats:
+    """Return the sum of every `width` neighbours; NaN where one of them is NaN."""
+    if len(values) < width:
+        return np.empty(0)
+    return np.convolve(values, np.ones(width), "valid")
+
+
+def _covered(windows: Mask, width: int) -> Mask:
+    """Tell for each interval whether it lies in one of the chosen `windows` of `width`."""
+    return np.convolve(windows, np.ones(width)) > 0 if len(windows) else windows
+
+
+def _fast_runs(chosen: Mask, intervals: Floats, bpm: float) -> Indices:
+    """Return the first and last beat of each run of `chosen` beats that is faster than `bpm`."""
+    within = np.where(chosen[:-1] & chosen[1:], intervals, np.nan)
+    fast = _window_sums(within, _RUN_INTERVALS) < _RUN_INTERVALS * 60 / bpm - 1e-9
+    return true_runs(_covered(fast, _RUN_INTERVALS))
+
+
+def _patterns(ventricular: Mask, intervals: Floats, period: int) -> Indices:
+    """Return the first and last beat of each stretch in which every `period`-th beat is V."""
+    ectopic = np.flatnonzero(ventricular)
+    breaks = np.append(0, np.cumsum(np.isnan(intervals)))
+    repeats = (np.diff(ectopic) == period) & (np.diff(breaks[ectopic]) == 0)
+    runs = true_runs(repeats)
+    ranges = ectopic[runs[runs[:, 1] - runs[:, 0] >= _PATTERN_CYCLES - 1]]
+    # The first cycle opens with the beat to which its V beat is coupled.
+    before = np.maximum(ranges[:, 0] - 1, 0)
+    coupled = ~ventricular[before] & (breaks[before] == breaks[ranges[:, 0]])
+    ranges[coupled, 0] = before[coupled]
+    return ranges
+
+
+def _beyond_rate(excess: Floats, width: int) -> Indices:
+    """Return the first and last beat of each stretch whose rate is beyond a limit.
+
+    `excess` tells for each interval by what share it is beyond the limit. The mean of `width`
+    intervals must be, and so must half of them, so that one pause is no bradycardia.
+    """
+    beyond = excess > 1e-9
+    means = _window_sums(excess, width) / width
+    certain = (means > 1e-9) & (_window_sums(beyond, width) >= width / 2)
+    if not certain.any():
+        return np.empty((0, 2), np.int64)
+    members = np.flatnonzero(_covered(certain, width) & beyond)
+    stretches = true_runs(_covered(means > -_HYSTERESIS, width))
+    first, end = np.searchsorted(members, stretches).T
+    first, end = first[end > first], end[end > first]
+    ranges = np.column_stack([members[first], members[end - 1] + 1])
+    return ranges[ranges[:, 1] - ranges[:, 0] >= width]
+
+
+def _pauses(findings: Findings, intervals: Floats, shortest: float) -> Floats:
+    """Return the `(start, stop)` seconds of each readable stretch without a beat."""
+    times, unreadable = findings.times, findings.unreadable_spans()
+    long = np.flatnonzero(intervals >= shortest - 1e-9)
+    pauses = [np.column_stack([times[long], times[long + 1]])]
+    open_ended = [(findings.start, times[0], shortest), (times[-1], findings.stop, shortest)]
+    next_beats = np.append(times, findings.stop)
+    for stop in findings.spans("VF")[:, 1]:
+        following = np.searchsorted(times, stop - 0.5 / findings.fs)
+        open_ended.append((stop, next_beats[following], max(shortest, _STILL_AFTER_VF_S)))
+    refused = [(e.start, e.stop) for e in findings.rejected if e.label == "pause"]
+    excluded = np.vstack([unreadable, *refused])
+    for start, stop, least in open_ended:
+        if stop - start >= least and not np.any((excluded[:, 0] < stop) & (excluded[:, 1] > start)):
+            pauses.append(np.array([[start, stop]]))
+    return np.concatenate(pauses)
