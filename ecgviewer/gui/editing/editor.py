@@ -9,12 +9,11 @@ from ecgviewer.errors import EcgError
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Topic
 from ecgviewer.gui.topics.beats import GAPS, SELECTED_BEAT, WHY_NO_BEATS, reveal
+from ecgviewer.gui.topics.findings import CHANGE_MAKER, EDITS
 from ecgviewer.gui.widgets import present
-from ecgviewer.review.edits import REACH_S, Change, Edits, Mark, Note
+from ecgviewer.review.edits import REACH_S, Change, Mark, Note
 from ecgviewer.review.history import EditHistory
 
-EDITS = Topic[Edits | None](None, "record")
-"""None until the record's saved edits have been read."""
 SELECTED_NOTE = Topic[Note | None](None, "record")
 
 
@@ -25,6 +24,7 @@ class Editor:
         self.history: EditHistory | None = None
         self._unsaved: dict[str, EditHistory] = {}
         state = shell.state
+        state[CHANGE_MAKER].set(self._do)
         state.watch(self._load, state.record)
         state.watch(self._publish, state[EDITS], state.detected_beats, state.lead)
         shell.on_close(self._save_what_is_left)

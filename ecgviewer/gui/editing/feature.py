@@ -4,13 +4,14 @@ from functools import partial
 
 from PyQt6.QtGui import QKeySequence
 
-from ecgviewer.gui.editing.editor import EDITS, SELECTED_NOTE, Editor
+from ecgviewer.gui.editing.editor import SELECTED_NOTE, Editor
 from ecgviewer.gui.editing.note_dialog import NoteDialog
 from ecgviewer.gui.editing.notes_tab import NotesTab
 from ecgviewer.gui.editing.overlay import EditOverlay
 from ecgviewer.gui.editing.tool import EditTool, snap_to_peak
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.beats import SELECTED_BEAT
+from ecgviewer.gui.topics.findings import EDITS
 from ecgviewer.review.edits import Note
 
 _NUDGE_S = 0.004

@@ -13,9 +13,10 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from ecgviewer.gui.editing.editor import EDITS, SELECTED_NOTE, Editor
+from ecgviewer.gui.editing.editor import SELECTED_NOTE, Editor
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.timefmt import format_duration, format_time
+from ecgviewer.gui.topics.findings import EDITS
 from ecgviewer.gui.widgets import label, plain_tip, present
 from ecgviewer.review.edits import Note
 

@@ -6,9 +6,10 @@ from PyQt6.QtGui import QPainter
 
 from ecgviewer.beats.series import NO_BEATS, is_near
 from ecgviewer.gui import shapes
-from ecgviewer.gui.editing.editor import EDITS, SELECTED_NOTE
+from ecgviewer.gui.editing.editor import SELECTED_NOTE
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.theme import Theme
+from ecgviewer.gui.topics.findings import EDITS
 from ecgviewer.gui.trace.frame import Frame, TraceFrame
 from ecgviewer.gui.widgets import faded
 from ecgviewer.review.edits import REACH_S, Note
