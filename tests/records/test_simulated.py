@@ -79,3 +79,16 @@ def test_the_tones_are_those_of_eq_25():
 def test_bad_requests(name, options, cause):
     with pytest.raises(EcgError, match=cause):
         simulated_record(name, **options)
+
+
+@pytest.mark.parametrize(("name", "label"), [("vt-run", "VT"), ("vf", "VF"), ("pause", "PAUSE")])
+@pytest.mark.parametrize("duration", [10, 30])
+def test_a_scene_has_its_event_after_some_sinus_beats(name, label, duration):
+    annotations = simulated_record(name, duration=duration).annotations
+    before, event = annotations.rhythms[:2]
+    assert (before.label, event.label) == ("N", label) and event.stop - event.start > 2.5
+    times = annotations.beats / 300
+    inside = np.array(annotations.symbols)[
+        (times > event.start + 0.01) & (times < event.stop - 0.01)
+    ]
+    assert "".join(inside) == ("V" * 7 if label == "VT" else "")

@@ -8,6 +8,7 @@ import numpy as np
 from ecgviewer.errors import EcgError
 from ecgviewer.records.record import Annotations, Lead, Record, Span, Tone
 from ecgviewer.records.simulated.rhythms import RHYTHMS, simulate_rhythm
+from ecgviewer.records.simulated.scenes import SCENES, simulate_scene
 from ecgviewer.records.simulated.waves import (
     EARLY_P,
     NARROW_QRS,
@@ -25,6 +26,11 @@ EXAMPLES = {
     "sinus": "Sinus rhythm",
     "af": "Atrial fibrillation",
     "ectopy": "Ectopic beats",
+    "bigeminy": RHYTHMS["bigeminy"].title,
+    "vt-run": "A run of VT",
+    "vt": RHYTHMS["vt"].title,
+    "vf": "Ventricular fibrillation",
+    "pause": "A pause",
     "noise": "Noisy recording",
     "tones": "Test tones",
 }
@@ -60,7 +66,8 @@ def simulated_record(
     if tones:
         y, annotations, lead = _tones(rng, size, rate), Annotations(), Lead("y", unit="")
     else:
-        simulate = simulate_rhythm if name in RHYTHMS else _ecg
+        other = simulate_scene if name in SCENES else _ecg
+        simulate = simulate_rhythm if name in RHYTHMS else other
         (y, annotations), lead = simulate(name, rng, size, rate), Lead("I")
     return Record(
         name=f"{TITLES[name]} (simulated)",
