@@ -1,13 +1,12 @@
 """Named sets of spectrogram settings: the built-in ones, and a user's own in a JSON file."""
 
 import json
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ecgviewer.errors import EcgError
 from ecgviewer.spectra.tuning import TONES_TUNING, Tuning
-from ecgviewer.storage import atomic_path, user_dir
+from ecgviewer.storage import atomic_path, locked, user_dir
 
 VERSION = 1
 LONGEST_NAME = 60
@@ -49,17 +48,20 @@ def save_preset(name: str, tuning: Tuning) -> str:
         raise EcgError(f"A preset needs a name of 1 to {LONGEST_NAME} characters.")
     if _matching(name, built_in_presets()):
         raise EcgError(f"{name!r} is a built-in preset; choose another name.")
-    presets = _read()
-    presets.pop(_matching(name, presets), None)
-    _write({**presets, name: dict(tuning)})
+    with locked(presets_path()):
+        presets = _read()
+        presets.pop(_matching(name, presets), None)
+        _write({**presets, name: dict(tuning)})
     return name
 
 
 def delete_preset(name: str) -> None:
-    presets = _read()
-    if presets.pop(name, None) is None:
-        raise EcgError(f"There is no preset of your own named {name!r}.")
-    _write(presets)
+    """Remove the user's preset of exactly this name."""
+    with locked(presets_path()):
+        presets = _read()
+        if presets.pop(name, None) is None:
+            raise EcgError(f"There is no preset of your own named {name!r}.")
+        _write(presets)
 
 
 def _matching(name: str, presets: dict[str, Any]) -> str:
@@ -83,8 +85,5 @@ def _read() -> dict[str, dict[str, Any]]:
 
 
 def _write(presets: dict[str, dict[str, Any]]) -> None:
-    path = presets_path()
-    with suppress(OSError):  # the write below names the cause
-        path.parent.mkdir(parents=True, exist_ok=True)
-    with atomic_path(path) as scratch:
+    with atomic_path(presets_path()) as scratch:
         scratch.write_text(json.dumps({"version": VERSION, "presets": presets}, indent=1), "utf-8")

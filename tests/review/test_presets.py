@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from ecgviewer import EcgError
@@ -23,6 +25,13 @@ def test_saving_replacing_and_deleting():
     assert find_preset("OTHER", 300)["wavelet"] == "morlet"
     delete_preset("Other")
     assert list(user_presets()) == ["sharp λ"]
+
+
+def test_presets_that_are_saved_at_once_are_all_kept():
+    names = [f"preset {number:02}" for number in range(24)]
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda name: save_preset(name, Tuning()), names))
+    assert list(user_presets()) == names
 
 
 @pytest.mark.parametrize("fs", [128, 300, 1000])

@@ -3,9 +3,9 @@
 from PyQt6.QtCore import QEvent, Qt
 from PyQt6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QWidget
 
+from ecgviewer.gui.mosaic import Mosaic
 from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.kernel_dialog import KernelDialog
-from ecgviewer.gui.prediction.mosaic import Mosaic
 from ecgviewer.gui.prediction.tuner import Tuner
 from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.gui.topics.prediction import (

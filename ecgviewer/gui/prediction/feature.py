@@ -5,18 +5,14 @@ from functools import partial
 from PyQt6.QtGui import QPainter
 
 from ecgviewer.gui.inference.service import model_service
-from ecgviewer.gui.prediction import wording
-from ecgviewer.gui.prediction.activations_tab import ActivationsTab
 from ecgviewer.gui.prediction.band import paint_timeline
 from ecgviewer.gui.prediction.class_panel import ClassPanel
 from ecgviewer.gui.prediction.episodes_tab import EpisodesTab
 from ecgviewer.gui.prediction.evidence import paint_evidence, paint_stretch
-from ecgviewer.gui.prediction.image_panel import ImagePanel
 from ecgviewer.gui.prediction.model_menu import ModelMenu
+from ecgviewer.gui.prediction.network_views import NetworkViews
 from ecgviewer.gui.prediction.predictor import Predictor
 from ecgviewer.gui.prediction.timeline_filler import TimelineFiller
-from ecgviewer.gui.prediction.tuned_tab import TunedTab
-from ecgviewer.gui.prediction.tuner import Tuner
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Topic
 from ecgviewer.gui.topics import prediction as topics
@@ -32,33 +28,16 @@ class Predictions:
         shell.worker("model start", per_record=False).submit(lambda _: service.process.start())
         self.predictor = Predictor(shell, service)
         self.filler = TimelineFiller(shell, service)
-        self.tuner = Tuner(shell, service)
         self.menu = ModelMenu(shell, service)
         self.panel = ClassPanel(state, service, self.menu.popup)
-        self.image = ImagePanel(state, "Averaged image")
-        self.activations = ActivationsTab(state, self.tuner)
-        self.tuned = TunedTab(state, self.tuner)
+        self.network = NetworkViews(shell, service)
         self.episodes = EpisodesTab(shell, self.filler.resume)
-        state.watch(
-            self._show_image, state.record, state[topics.EXPLANATION], state[topics.OBSTACLE]
-        )
 
         shell.place("summary", self.panel, 10)
-        shell.place("averaged", self.image)
-        shell.add_tab("Activations", self.activations, 10)
-        shell.add_tab("With current settings", self.tuned, 15)
         shell.add_tab("AF episodes", self.episodes, 30)
         shell.add_panel("Prediction", self.panel)
-        shell.add_panel("Averaged image", self.image)
-        shell.add_panel("Activations", self.activations)
-        shell.add_panel("With current settings", self.tuned)
         self._add_overlays()
         self._add_actions()
-
-    def _show_image(self) -> None:
-        explanation = self._state[topics.EXPLANATION].value
-        view = explanation.image if explanation else None
-        self.image.set_view(view, wording.why_nothing(self._state))
 
     def _add_overlays(self) -> None:
         shell, state = self._shell, self._state
@@ -82,7 +61,6 @@ class Predictions:
         shell.menu("Model/E&xplain", section="why")
         explained = state[topics.EXPLAINED_CLASS]
         shell.add_choice("Model/Explain", {"": "The answer", **classes}, "", explained.set)
-        shell.add_action("Model", "Enlarge a &kernel…", self.activations.enlarge, section="why")
         shell.add_action(
             "Model", "&Restart the model", self.service.restart, section="restart",
             needs_record=False, tip="Ask the model again for whatever failed or was stopped",

@@ -6,10 +6,10 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
+from ecgviewer.gui.axes import AXIS_HEIGHT, BAR_GUTTER, NARROW_GUTTER, axis_ticks
 from ecgviewer.gui.colours import COLOUR_MAP, Scale, colour_bar
+from ecgviewer.gui.painting import paint_message
 from ecgviewer.gui.prediction import wording
-from ecgviewer.gui.prediction.painting import paint_message
-from ecgviewer.gui.spectra.panel import AXIS_HEIGHT, BAR_GUTTER, round_steps
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.topics.prediction import EXPLAINED_CLASS, SHOW_ATTENTION
 from ecgviewer.gui.widgets import plain_tip, small_font
@@ -17,27 +17,10 @@ from ecgviewer.models import LABEL_NAMES
 from ecgviewer.models.views import ImageView
 from ecgviewer.signals import Floats
 
-_LEFT_GUTTER = 34
 _OUTLINE_LEVEL = 0.5
 _DEEPEST_SHADE = 0.5
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter
-
-
-def axis_ticks(centres: Floats, pixels: float, spacing: float) -> list[tuple[float, float]]:
-    """Return `(value, share of the axis)` for round values at least `spacing` px apart.
-
-    `centres` are those of the image's cells, and may be unevenly spaced.
-    """
-    shares = (np.arange(len(centres)) + 0.5) / len(centres)
-    low, high = float(centres[0]), float(centres[-1])
-    values = round_steps(low, high, max(1, round(1.3 * pixels / spacing * high / (high - low))))
-    ticks: list[tuple[float, float]] = []
-    for value in sorted(values, key=abs):
-        share = float(np.interp(value, centres, shares))
-        if all(abs(share - other) * pixels >= 0.7 * spacing for _, other in ticks):
-            ticks.append((value + 0.0, share))
-    return ticks
 
 
 class ImagePanel(QWidget):
@@ -90,7 +73,7 @@ class ImagePanel(QWidget):
     def paintEvent(self, event: QPaintEvent | None) -> None:
         theme, font = self._state.theme.value, small_font(self)
         top = QFontMetricsF(font).height() + 4
-        area = QRectF(self.rect()).adjusted(_LEFT_GUTTER, top, -BAR_GUTTER, -AXIS_HEIGHT)
+        area = QRectF(self.rect()).adjusted(NARROW_GUTTER, top, -BAR_GUTTER, -AXIS_HEIGHT)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.panel))
             self._paint_title(painter, QRectF(area.left(), 0, self.width() - area.left() - 2, top))

@@ -14,8 +14,8 @@ from PyQt6.QtWidgets import (
 )
 
 from ecgviewer.gui.colours import COLOUR_MAP, colour_bar, round_up
-from ecgviewer.gui.prediction.mosaic import map_scale
-from ecgviewer.gui.prediction.painting import paint_message
+from ecgviewer.gui.mosaic import map_scale
+from ecgviewer.gui.painting import paint_message
 from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.gui.widgets import label, small_font
 from ecgviewer.models.views import ImageView

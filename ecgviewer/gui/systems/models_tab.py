@@ -11,8 +11,8 @@ from ecgviewer.errors import EcgError
 from ecgviewer.gui.background import Task
 from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.inference.subject import Stretch
+from ecgviewer.gui.mosaic import Mosaic
 from ecgviewer.gui.prediction import wording
-from ecgviewer.gui.prediction.mosaic import Mosaic
 from ecgviewer.gui.prediction.predictor import failure_text
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.systems.answers import Answer, AnswerTable, all_classes

@@ -87,7 +87,8 @@ def test_without_a_rhythm_there_is_a_reason_and_nothing_else(window, panel, chan
     feature = window.features["prediction"]
     show(window, replace(strip("sinus"), **changes))
     assert panel.headline.text() == "No rhythm"
-    for text in (panel.note.text(), feature.image.message, feature.activations.message.text()):
+    network = feature.network
+    for text in (panel.note.text(), network.image.message, network.activations.message.text()):
         assert reason in text
     assert not panel.bars.isVisible()
     assert not any(member.isVisible() for member in panel.members.values())

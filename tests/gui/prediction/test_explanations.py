@@ -7,7 +7,7 @@ from PyQt6.QtGui import QImage
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QSlider
 
-from ecgviewer.gui.prediction.image_panel import axis_ticks
+from ecgviewer.gui.axes import axis_ticks
 from ecgviewer.gui.topics import prediction as topics
 from ecgviewer.models import LABELS
 from ecgviewer.models.explain import view_image
@@ -24,7 +24,7 @@ pytestmark = pytest.mark.features("prediction")
 @pytest.fixture
 def feature(window):
     show(window, simulated_record("af", duration=12))
-    return window.features["prediction"]
+    return window.features["prediction"].network
 
 
 def pixels(widget):

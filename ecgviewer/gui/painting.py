@@ -1,4 +1,4 @@
-"""Drawing that the panels of this feature share."""
+"""Drawing that the panels of several features share."""
 
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
