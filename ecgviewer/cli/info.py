@@ -3,9 +3,10 @@
 import argparse
 import json
 import sys
+from dataclasses import replace
 
-from ecgviewer.cli.record_options import add_record_options
-from ecgviewer.records import Record, read_record
+from ecgviewer.cli.record_options import add_record_options, read_with_options
+from ecgviewer.records import Record
 from ecgviewer.records.summary import facts, lead_notes
 
 JSON_VERSION = 1
@@ -21,7 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    record = read_record(arguments.file, arguments.fs, unit=arguments.unit, lead=arguments.lead)
+    record = read_with_options(arguments.file, arguments)
+    record = replace(record, warnings=(*record.warnings, *record.verify()))
     if arguments.json:
         print(json.dumps(_as_json(record, patient=arguments.patient), indent=2))
         return
@@ -30,6 +32,9 @@ def run(arguments: argparse.Namespace) -> None:
     for index, lead in enumerate(record.leads):
         line = f"{lead.name:<{width}}  {', '.join(lead_notes(lead, record))}"
         rows.append(("" if index else "Leads", line))
+    for index, part in enumerate(record.parts):
+        line = f"{part.number}  {part.title}{' (shown here)' if part.is_open else ''}"
+        rows.append(("" if index else "Parts", line))
     if arguments.patient:
         rows += record.patient_details().items()
     rows += [("Warning", warning) for warning in record.warnings]
@@ -40,6 +45,12 @@ def run(arguments: argparse.Namespace) -> None:
     print(text.encode(encoding, "replace").decode(encoding))
 
 
+def _start_time(record: Record) -> str | None:
+    if record.start_time is None:
+        return None
+    return (record.start_time if record.start_date_known else record.start_time.time()).isoformat()
+
+
 def _as_json(record: Record, *, patient: bool) -> dict[str, object]:
     return {
         "version": JSON_VERSION,
@@ -48,6 +59,7 @@ def _as_json(record: Record, *, patient: bool) -> dict[str, object]:
         "fs": record.fs,
         "n_samples": record.n_samples,
         "duration_s": record.duration,
+        "start_time": _start_time(record),
         "uneven": record.uneven,
         "default_lead": record.default_lead,
         "leads": [
@@ -55,6 +67,10 @@ def _as_json(record: Record, *, patient: bool) -> dict[str, object]:
             for lead in record.leads
         ],
         "reference_beats": len(record.annotations.beats),
+        "parts": [
+            {"number": part.number, "title": part.title, "is_open": part.is_open}
+            for part in record.parts
+        ],
         "details": dict(record.details),
         "warnings": list(record.warnings),
         **({"patient": record.patient_details()} if patient else {}),

@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
         from ecgviewer.gui import app
         from ecgviewer.gui.opening import OpenRequest
 
-    options = (arguments.fs, arguments.unit, arguments.lead)
+    options = (arguments.fs, arguments.unit, arguments.lead, arguments.part)
     return app.run([OpenRequest(path, *options) for path in arguments.paths])
 
 

@@ -20,16 +20,20 @@ _MOST_RECENT = 10
 
 @dataclass(frozen=True)
 class OpenRequest:
-    """A file, and what the user has said about it: the rate in Hz, the unit and the lead."""
+    """A file, and what the user has said about it: the rate in Hz, the unit, lead and part."""
 
     path: Path
     fs: float | None = None
     unit: str | None = None
     lead: str | None = None
+    part: str | None = None
 
 
 def read_request(request: OpenRequest) -> Record:
-    return read_record(request.path, request.fs, unit=request.unit, lead=request.lead)
+    """Open the file as the request says, without remembered answers."""
+    return read_record(
+        request.path, request.fs, unit=request.unit, lead=request.lead, part=request.part
+    )
 
 
 class Opener:

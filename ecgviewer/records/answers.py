@@ -35,7 +35,11 @@ class Answers:
 
 
 class NeedsAnswer(EcgError):
-    """The file cannot be opened until the user settles `questions`: "fs", "lead" or both."""
+    """A file cannot be opened until the caller gives its sampling rate or its ECG column.
+
+    Attributes:
+        questions: The arguments of `read_record` that are needed: "fs", "lead" or both.
+    """
 
     def __init__(self, message: str, questions: tuple[Question, ...] = ()) -> None:
         super().__init__(message)

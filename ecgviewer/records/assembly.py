@@ -20,6 +20,7 @@ from ecgviewer.records.leads import (
 )
 from ecgviewer.records.limb_leads import with_limb_leads
 from ecgviewer.records.record import Annotations, Lead, Question, Record, Timestamps
+from ecgviewer.records.start_times import start_text
 from ecgviewer.records.timebase import at_rate, mark_holes, on_even_grid
 from ecgviewer.signals import Floats
 
@@ -27,6 +28,9 @@ from ecgviewer.signals import Floats
 def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
     """Build the record. This is cheap, so a dialog can try one answer after another."""
     limits.check_channel_count(len(contents.channels))
+    if (annotate := contents.annotate) and answers.fs:
+        contents = replace(contents, warnings=[*contents.warnings], details={**contents.details})
+        annotate(contents, answers.fs)
     notes = _Notes(contents.warnings)
     channels, default = _choose_lead(named_channels(contents), answers.lead, notes)
     channels, times = _settle_rate(contents, channels, answers.fs, notes)
@@ -51,16 +55,21 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
         raise EcgError("it holds no samples.")
     readers = [at_rate(c, fs) if times is None else on_even_grid(c, times, fs) for c in channels]
 
-    def source(lead: int, first: int, end: int) -> Floats:
-        # A view may belong to the channel, and the caller is free to write to what it gets.
-        return np.require(readers[lead](first, end), np.float64, ["OWNDATA", "WRITEABLE"])
+    watch = contents.watch if contents.on_demand else None
 
-    beats = np.round(contents.beat_times * fs).astype(np.int64)
-    inside = np.flatnonzero((beats >= 0) & (beats < n_samples))
-    symbols = tuple(contents.beat_symbols[i] for i in inside.tolist())
+    def source(lead: int, first: int, end: int) -> Floats:
+        try:
+            values = readers[lead](first, end)
+        finally:
+            # After the read, so that no sample of another file can slip in between.
+            if watch:
+                watch.check_quickly()
+        # A view may belong to the channel, and the caller is free to write to what it gets.
+        return np.require(values, np.float64, ["OWNDATA", "WRITEABLE"])
+
     patient = {plain(label): plain(value, 400) for label, value in contents.patient.items()}
     return Record(
-        name=path.stem,
+        name=contents.name or path.stem,
         fs=float(fs),
         n_samples=n_samples,
         leads=tuple(Lead(c.name, c.unit, bool(c.is_ecg), c.derived) for c in channels),
@@ -69,12 +78,32 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
         format=contents.format,
         path=path,
         warnings=tuple(dict.fromkeys(plain(line, 400) for line in notes.warnings)),
-        annotations=Annotations(beats[inside], symbols, contents.rhythms, contents.events),
-        details={label: plain(text, 200) for label, text in contents.details.items() if text},
+        annotations=annotations_of(contents, fs, n_samples),
+        details=_details(contents),
         questions=tuple(notes.open),
         timestamps=timestamps,
         identity=lambda: patient,
+        start_time=contents.start_time,
+        parts=contents.parts,
+        part=contents.part,
+        watch=contents.watch,
+        verify=contents.verify,
     )
+
+
+def annotations_of(contents: Contents, fs: float, n_samples: int) -> Annotations:
+    """Return a file's annotations, with the beats that lie inside a record at `fs` Hz."""
+    beats = np.round(contents.beat_times * fs)
+    inside = np.flatnonzero((beats >= 0) & (beats < n_samples))
+    symbols = tuple(contents.beat_symbols[i] for i in inside.tolist())
+    return Annotations(
+        beats[inside].astype(np.int64), symbols, contents.rhythms, contents.events, contents.noise
+    )
+
+
+def _details(contents: Contents) -> dict[str, str]:
+    start = {"Start": start_text(contents.start_time)} if contents.start_time else {}
+    return start | {label: plain(text, 200) for label, text in contents.details.items() if text}
 
 
 class _Notes:

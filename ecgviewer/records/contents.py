@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.leads import millivolts_per, named_as_ecg
-from ecgviewer.records.record import Span
+from ecgviewer.records.record import NoiseSpan, Part, Span
+from ecgviewer.records.watch import FileWatch
 from ecgviewer.signals import Floats
 
 
@@ -37,6 +39,10 @@ class Contents:
     `loose` marks tables and arrays, where the user may overrule the rate and the unit. `times`
     are the timestamps of all channels, given only where they are uneven. `limb_leads` says
     that leads I and II are true limb leads, from which the other four follow.
+
+    `on_demand` says that the channels read from disk, and not from memory. `name` replaces the
+    file's as the name of the record. `annotate` adds the annotations of a file that states no
+    rate, once the user has given one (Hz). The other fields are those of `Record`.
     """
 
     format: str
@@ -54,6 +60,15 @@ class Contents:
     why_no_rate: str = "the file gives no sampling rate"
     rate_doubt: str = ""
     suggested_fs: float | None = None
+    noise: tuple[NoiseSpan, ...] = ()
+    start_time: datetime | None = None
+    parts: tuple[Part, ...] = ()
+    part: str | None = None
+    name: str = ""
+    on_demand: bool = False
+    watch: FileWatch | None = None
+    annotate: Callable[["Contents", float], None] | None = None
+    verify: Callable[[], list[str]] = list
 
 
 def channel_of(

@@ -1,7 +1,6 @@
 """Records in folders: finding them, their labels, and cheap facts for a long list."""
 
 import csv
-import hashlib
 import io
 import os
 import re
@@ -9,10 +8,10 @@ from pathlib import Path
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.decoding import decode, looks_like_text
-from ecgviewer.records.formats import BY_SUFFIX, HEAD_BYTES
+from ecgviewer.records.formats import BY_SUFFIX, HEAD_BYTES, ON_DEMAND_SUFFIXES
+from ecgviewer.records.identity import fingerprint as fingerprint
 from ecgviewer.records.limits import read_whole
 from ecgviewer.records.reading import PathLike, main_file, read_record
-from ecgviewer.records.record import Record
 from ecgviewer.records.wfdb.header import read_header
 from ecgviewer.records.wfdb.reader import record_files
 
@@ -20,7 +19,6 @@ from ecgviewer.records.wfdb.reader import record_files
 _SIDE_FILE = re.compile(
     r"(reference|records|annotators|folds|labels|readme|licen[cs]e|(sha\d+|md5)sums)([-_.].*)?"
 )
-_SAMPLED_BLOCKS, _BLOCK_BYTES = 64, 2**16
 _PROBE_BYTES = 2**21
 
 
@@ -28,6 +26,13 @@ def find_records(folder: PathLike) -> list[Path]:
     """Return one path for each record in `folder` and below, in natural order.
 
     Left out are hidden files, label tables, and the segments and signal files of WFDB records.
+    No record is opened, so some of the paths may turn out to be unreadable.
+
+    Args:
+        folder: The folder to search.
+
+    Raises:
+        EcgError: The folder cannot be listed.
     """
     root = Path(folder)
     try:
@@ -77,7 +82,17 @@ def _has_mark(path: Path) -> bool:
 
 
 def reference_labels(folder: PathLike) -> dict[str, str]:
-    """Return record name → label from the folder's REFERENCE.csv; empty if it has none."""
+    """Return the label of each record by its name, from the folder's `REFERENCE.csv`.
+
+    The file has a record's name in its first column and the label in its second, as in the
+    PhysioNet challenge of 2017. Without such a file the result is empty.
+
+    Args:
+        folder: The folder that holds the records and the file.
+
+    Raises:
+        EcgError: The file is there but cannot be read.
+    """
     paths = [Path(folder) / name for name in ("REFERENCE.csv", "reference.csv", "REFERENCE.CSV")]
     path = next((path for path in paths if path.is_file()), None)
     if path is None:
@@ -99,51 +114,21 @@ def reference_labels(folder: PathLike) -> dict[str, str]:
     return labels
 
 
-def fingerprint(record: Record | PathLike) -> str:
-    """Identify a record by its files' content, wherever they lie and whatever the answers.
-
-    A file above 4 MB is known by its size and 64 evenly spread blocks, so a Holter costs no more.
-    """
-    digest = hashlib.sha256()
-    if isinstance(record, Record):
-        if record.path is None:
-            digest.update(f"{record.fs} {record.n_samples} {record.lead_names}".encode())
-            digest.update(record.samples(record.leads[0].name, 0, 2**20).tobytes())
-            return digest.hexdigest()[:32]
-        record = record.path
-    main = main_file(record)
-    files = [main]
-    if main.suffix.lower() == ".hea":
-        files += record_files(main)[:8]
-        files += [
-            part for file in files[1:] if file.suffix == ".hea" for part in record_files(file)
-        ]
-    try:
-        for path in filter(Path.is_file, files):
-            size = path.stat().st_size
-            digest.update(size.to_bytes(8, "little"))
-            with path.open("rb") as file:
-                if size <= _SAMPLED_BLOCKS * _BLOCK_BYTES:
-                    digest.update(file.read())
-                    continue
-                for block in range(_SAMPLED_BLOCKS):
-                    file.seek(block * (size - _BLOCK_BYTES) // (_SAMPLED_BLOCKS - 1))
-                    digest.update(file.read(_BLOCK_BYTES))
-    except OSError as error:
-        raise EcgError(f"Cannot read {main.name}: {error.strerror or error}.") from error
-    return digest.hexdigest()[:32]
-
-
 def probe_duration(path: PathLike) -> float | None:
-    """Return a record's length in seconds; None if it is unclear, unreadable or slow to find."""
+    """Return a record's length in seconds, or None if it is unclear, unreadable or slow to find.
+
+    This is meant for long lists of records: it reads only headers and files of up to 2 MB.
+
+    Args:
+        path: Any file of the record.
+    """
     try:
         main = main_file(path)
         if main.suffix.lower() == ".hea":
             header = read_header(main)
             if header.fs and header.n_frames:
                 return header.n_frames / header.fs
-        by_range = main.suffix.lower() in (".hea", ".edf", ".bdf", ".rec", ".ecg", ".ishne")
-        if by_range or main.stat().st_size <= _PROBE_BYTES:
+        if main.suffix.lower() in ON_DEMAND_SUFFIXES or main.stat().st_size <= _PROBE_BYTES:
             return read_record(main).duration
     except (EcgError, OSError):
         pass

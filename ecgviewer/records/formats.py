@@ -14,12 +14,17 @@ HEAD_BYTES = 4096
 
 @dataclass(frozen=True)
 class Format:
-    """`recognises` is given the first bytes of a file."""
+    """A file format, and the module below `records` that reads it.
+
+    `recognises` is given the first bytes of a file. If a file may hold several recordings,
+    `has_parts` is set, and the module's `read` takes the number of one as its second argument.
+    """
 
     title: str
     suffixes: tuple[str, ...]
     reader: str
     recognises: Callable[[bytes], bool]
+    has_parts: bool = False
 
 
 def _starts(pattern: bytes) -> Callable[[bytes], bool]:
@@ -65,6 +70,8 @@ FORMATS = (
     Format("Tables and wearables", (".csv", ".tsv", ".txt"), "tables.text", looks_like_text),
 )
 BY_SUFFIX = {suffix: entry for entry in FORMATS for suffix in entry.suffixes}
+ON_DEMAND_SUFFIXES = (".hea", ".edf", ".bdf", ".rec", ".ecg", ".ishne")
+"""The endings of files that open at once at any size, since samples are read when needed."""
 
 _FOREIGN = {
     rb"%PDF": "a PDF document, which holds a picture and no samples",

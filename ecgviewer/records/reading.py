@@ -9,50 +9,105 @@ from pathlib import Path
 from ecgviewer.errors import EcgError
 from ecgviewer.records.answers import Answers, NeedsAnswer
 from ecgviewer.records.assembly import assemble
+from ecgviewer.records.companions import all_files
 from ecgviewer.records.contents import Contents
+from ecgviewer.records.fingerprints import full_key, sampled_key, watched_key
 from ecgviewer.records.formats import BY_SUFFIX, format_of
+from ecgviewer.records.parts import check_part_exists
 from ecgviewer.records.record import Record
+from ecgviewer.records.watch import FileWatch, SourceChanged
 from ecgviewer.records.wfdb.reader import header_for
 
 PathLike = str | os.PathLike[str]
 
+_HASHED_AT_ONCE_BYTES = 2**22
+
 
 def read_record(
-    path: PathLike, fs: float | None = None, *, unit: str | None = None, lead: str | None = None
+    path: PathLike,
+    fs: float | None = None,
+    *,
+    unit: str | None = None,
+    lead: str | None = None,
+    part: str | int | None = None,
 ) -> Record:
     """Open an ECG file of any supported format.
 
-    `fs` (Hz) and `unit` ("V", "mV", "uV", "nV" or "counts") supply what the file does not state;
-    in tables and arrays they also overrule it. Without a unit, the record is uncalibrated.
-    `lead` becomes the default lead: a name, or a number that counts channels from 1.
+    Args:
+        path: The file. For a record of several files, such as WFDB's, any one of them.
+        fs: The sampling rate in Hz, if the file does not state it. In tables and arrays it also
+            overrules the file.
+        unit: The same for the unit: "V", "mV", "uV", "nV" or "counts". A record without a unit
+            is uncalibrated.
+        lead: The lead that becomes the default one: its name, or its number from 1.
+        part: The number of a recording in a file that holds several; see `Record.parts`.
 
-    Raises `NeedsAnswer` if the rate or the ECG column is unclear, else `EcgError`.
+    Raises:
+        NeedsAnswer: The rate or the ECG column is unclear, and was not given.
+        EcgError: The file cannot be read. The message names the cause.
+
+    Example:
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "strap.txt")
+        ...     _ = path.write_text("120\\n950\\n-80\\n" * 130)
+        ...     record = read_record(path, fs=130, unit="uV")
+        >>> record.duration, float(record.signal().max())
+        (3.0, 0.95)
     """
     answers = Answers(fs, unit, lead)
-    return build_record(*read_contents(path), answers)
+    return build_record(*read_contents(path, part), answers)
 
 
-def read_contents(path: PathLike) -> tuple[Path, Contents]:
-    """Return the main file of the record at `path`, and what it holds."""
+def read_contents(path: PathLike, part: str | int | None = None) -> tuple[Path, Contents]:
+    """Return the main file of the record at `path`, and what it, or its `part`, holds."""
     main = main_file(path)
-    with _naming(main):
-        entry = format_of(main)
-        reader = import_module(f"{__package__}.{entry.reader}")
+    wanted = None if part is None else str(part).strip()
+    with naming_errors(main):
+        watch = FileWatch([main])
+        watch.states = FileWatch(all_files(main)).states | watch.states
         try:
-            contents: Contents = reader.read(main)
-        except (EcgError, OSError, MemoryError, ImportError):
-            raise
-        except Exception as error:
-            # Libraries fail on damaged files in every way, and may quote a name when they do.
-            kind = type(error).__name__
-            raise EcgError(
-                f"it is damaged, or not a file of this kind: {entry.title} ({kind})."
-            ) from None
+            contents = read_file(main, wanted)
+        finally:
+            watch.check()
+        check_part_exists(contents, wanted)
+        contents.watch = watch
+        size = sum(state.size for state in watch.states.values())
+        if not contents.on_demand and size <= _HASHED_AT_ONCE_BYTES:
+            # The record outlives its file, and so must its keys.
+            watched_key(watch, main, full_key)
+            watched_key(watch, main, sampled_key)
+    if contents.part is not None and not contents.name:
+        contents.name = f"{main.stem}-{contents.part}"
+    if contents.parts and wanted is None:
+        opened = next(part.number for part in contents.parts if part.is_open)
+        contents.warnings.append(
+            f"The file holds {len(contents.parts)} recordings, and this is number {opened}. "
+            "Choose another with --part."
+        )
     return main, contents
 
 
+def read_file(path: Path, part: str | None) -> Contents:
+    """Recognise the format of a record's main file, and call its reader."""
+    entry = format_of(path)
+    reader = import_module(f"{__package__}.{entry.reader}")
+    try:
+        contents: Contents = reader.read(path, part) if entry.has_parts else reader.read(path)
+    except (EcgError, OSError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        # Libraries fail on damaged files in every way, and may quote a name when they do.
+        kind = type(error).__name__
+        raise EcgError(
+            f"it is damaged, or not a file of this kind: {entry.title} ({kind})."
+        ) from None
+    return contents
+
+
 def build_record(path: Path, contents: Contents, answers: Answers) -> Record:
-    with _naming(path):
+    """Make a record of a file's `contents` and the user's `answers`."""
+    with naming_errors(path):
         return assemble(path, contents, answers)
 
 
@@ -62,7 +117,7 @@ def main_file(path: PathLike) -> Path:
         given = Path(path).expanduser().absolute()
     except (TypeError, RuntimeError):
         raise EcgError(f"A record is opened by its path, not by {path!r}.") from None
-    with _naming(given):
+    with naming_errors(given):
         if given.is_file():
             named = given.suffix.lower() in BY_SUFFIX and given.suffix.lower() not in (
                 ".mat",
@@ -79,11 +134,13 @@ def main_file(path: PathLike) -> Path:
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def naming_errors(path: Path) -> Iterator[None]:
     """Readers give only the cause; this says which file it is about."""
     start = f"Cannot open {path.name or path}:"
     try:
         yield
+    except SourceChanged:
+        raise
     except NeedsAnswer as error:
         raise NeedsAnswer(f"{start} {error}", error.questions) from None
     except EcgError as error:

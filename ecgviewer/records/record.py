@@ -2,18 +2,30 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from ecgviewer.errors import EcgError
+from ecgviewer.records.watch import FileWatch
 from ecgviewer.signals import Floats, Indices
+
+UNKNOWN_DATE = date(1900, 1, 1)
+"""The date of a `Record.start_time` whose file gives only a time of day."""
 
 
 @dataclass(frozen=True)
 class Lead:
-    """One channel. `unit` is that of the samples: "mV" for a calibrated ECG, "" if unknown."""
+    """One channel of a record.
+
+    Attributes:
+        name: The file's name for it, made unique within the record.
+        unit: The unit of its samples: "mV" for a calibrated ECG, and "" if it is unknown.
+        is_ecg: False for another kind of signal, such as respiration.
+        derived: Whether it is computed from leads I and II, and not stored in the file.
+    """
 
     name: str
     unit: str = "mV"
@@ -22,30 +34,75 @@ class Lead:
 
     @property
     def calibrated(self) -> bool:
+        """Whether the samples are in mV."""
         return self.unit == "mV"
 
 
 @dataclass(frozen=True)
 class Span:
-    """A labelled stretch of a record, in seconds. An instant has `start == stop`."""
+    """A labelled stretch of a record.
+
+    Attributes:
+        start: Seconds from the start of the record.
+        stop: The same for its end. An instant has `start == stop`.
+        label: The name of a rhythm, or the text of an event.
+    """
 
     start: float
     stop: float
     label: str
 
 
+@dataclass(frozen=True)
+class NoiseSpan:
+    """A stretch in which an annotator marked a signal as noisy.
+
+    Attributes:
+        start: Seconds from the start of the record.
+        stop: The same for its end.
+        signal: The index of the lead in `Record.leads`, or None for all leads.
+        unreadable: Whether the noise is so strong that beats cannot be seen.
+    """
+
+    start: float
+    stop: float
+    signal: int | None
+    unreadable: bool
+
+
+@dataclass(frozen=True)
+class Part:
+    """One of several recordings in a file, such as a sheet or a member of an archive.
+
+    Attributes:
+        number: What `read_record` takes as `part`: "2", or "2.3" for a part inside a part.
+        title: What the file calls it.
+        is_open: Whether it is the one that the record holds.
+    """
+
+    number: str
+    title: str
+    is_open: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Annotations:
     """What a file says about its own signal.
 
-    `beats` are sample indices at the record's rate, with one WFDB symbol each. `rhythms` carry
-    WFDB rhythm names without the bracket ("N", "AFIB", "AFL", "VFL"); `events` are free text.
+    Attributes:
+        beats: The sample index of each reference beat, at the record's rate.
+        symbols: The WFDB symbol of each beat, such as "N" or "V".
+        rhythms: Stretches with WFDB rhythm names, without the bracket: "N", "AFIB", "VT", "VF",
+            "ASYS", "NOISE" and so on. What "[" and "]" enclose is "VFL", unless it is named.
+        events: Free text.
+        noise: The stretches between WFDB's noise marks ("~").
     """
 
     beats: Indices = field(default_factory=lambda: np.empty(0, np.int64))
     symbols: tuple[str, ...] = ()
     rhythms: tuple[Span, ...] = ()
     events: tuple[Span, ...] = ()
+    noise: tuple[NoiseSpan, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -74,10 +131,30 @@ class Timestamps:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """A recording. All leads share one time base: `n_samples` samples at `fs` Hz.
+    """A recording, whose leads share one time base. `read_record` makes one from a file.
 
-    `details` describe the recording and never the person. `questions` are what the file left
-    open and the caller did not settle; each has a line in `warnings`.
+    Attributes:
+        name: The name of its file, without the ending.
+        fs: The sampling rate in Hz.
+        n_samples: The length of each lead.
+        leads: All channels, also those that are no ECG.
+        default_lead: The name of the lead that is used when none is named.
+        source: The function behind `samples` and `signal`.
+        format: The name of the file format.
+        path: The main file, or None for a record that was made in memory.
+        warnings: What a reader of the record should know, one sentence each.
+        annotations: The beats, rhythms and events that the file holds.
+        simulated: Whether the signal is synthetic. `true_tones` are the sinusoids in it.
+        details: Facts about the recording, and never about the person.
+        questions: What the file left open and the caller did not settle. Each has a warning.
+        timestamps: The file's own samples, if their times are uneven; see `original`.
+        identity: The function behind `patient_details`.
+        start_time: The clock time of the first sample, if the file gives it. It has no time zone
+            unless the file counts in UTC. See also `start_date_known`.
+        parts: All recordings in the file, if it holds several.
+        part: The number of this one among them, or None if it is the one that opens by default.
+        watch: The state of the files at opening; see `check_source`.
+        verify: Runs the checks that were too slow for opening, and returns further warnings.
     """
 
     name: str
@@ -97,9 +174,28 @@ class Record:
     timestamps: Timestamps | None = field(default=None, repr=False)
     # A function, so that no dump of the fields can hold a name.
     identity: Callable[[], Mapping[str, str]] = field(default=dict, repr=False)
+    start_time: datetime | None = None
+    parts: tuple[Part, ...] = field(default=(), repr=False)
+    part: str | None = None
+    watch: FileWatch | None = field(default=None, repr=False)
+    verify: Callable[[], list[str]] = field(default=list, repr=False)
+
+    @property
+    def start_date_known(self) -> bool:
+        """Whether `start_time` has a true date, and not only a time of day."""
+        return self.start_time is not None and self.start_time.date() != UNKNOWN_DATE
+
+    def check_source(self) -> None:
+        """Raise `SourceChanged` if a file of the record has changed since it was opened.
+
+        A record that reads its samples from disk on demand makes this check at every read.
+        """
+        if self.watch:
+            self.watch.check()
 
     @property
     def lead_names(self) -> list[str]:
+        """The names of all leads, in the file's order."""
         return [lead.name for lead in self.leads]
 
     @property

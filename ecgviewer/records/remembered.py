@@ -1,4 +1,9 @@
-"""The answers that the user gave for a file, kept by its content so that they survive a move."""
+"""The answers that the user gave for a file, kept by its content so that they survive a move.
+
+Answers are looked up before the first trace is drawn, so their files are named by the quick,
+sampled key. A file that is read whole must also match the full key, which is stored with them.
+Of a file that is read on demand they say only what its header lacks, and the header is sampled.
+"""
 
 import json
 import uuid
@@ -7,10 +12,11 @@ from pathlib import Path
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.answers import Answers
-from ecgviewer.records.folders import fingerprint
-from ecgviewer.records.reading import PathLike, build_record, read_contents
+from ecgviewer.records.fingerprints import full_key, key_of_part, sampled_key
+from ecgviewer.records.formats import ON_DEMAND_SUFFIXES
+from ecgviewer.records.reading import PathLike, build_record, main_file, read_contents
 from ecgviewer.records.record import Record
-from ecgviewer.storage import atomic_path, user_dir
+from ecgviewer.storage import atomic_path, locked, user_dir
 
 VERSION = 1
 
@@ -19,11 +25,16 @@ def _folder() -> Path:
     return user_dir("config") / "answers"
 
 
-def _load(file: Path) -> Answers | None:
+def _file_for(main: Path, part: str | None) -> Path:
+    return _folder() / f"{key_of_part(sampled_key(main), part)}.json"
+
+
+def _load(file: Path) -> tuple[Answers, str | None] | None:
+    """Return the answers in `file`, and the full key of the content that they were given for."""
     try:
         stored = json.loads(file.read_text(encoding="utf-8"))
         if stored["version"] == VERSION:
-            return Answers(stored["fs"], stored["unit"], stored["lead"])
+            return Answers(stored["fs"], stored["unit"], stored["lead"]), stored.get("content")
         problem = "come from a newer version of ECG Viewer"
     except (FileNotFoundError, NotADirectoryError):
         return None
@@ -32,43 +43,55 @@ def _load(file: Path) -> Answers | None:
     raise EcgError(f"The answers remembered in {file} {problem}; they are kept, but not used.")
 
 
-def recall(path: PathLike) -> Answers | None:
+def recall(path: PathLike, part: str | None = None) -> Answers | None:
     """Return the remembered answers, if any. Raises `EcgError` if they cannot be understood."""
-    return _load(_folder() / f"{fingerprint(path)}.json") if _folder().is_dir() else None
+    if not _folder().is_dir():
+        return None
+    main = main_file(path)
+    answers, content = _load(_file_for(main, part)) or (None, None)
+    return answers if content is None or content == full_key(main) else None
 
 
-def remember(path: PathLike, answers: Answers | None) -> None:
+def remember(path: PathLike, answers: Answers | None, part: str | None = None) -> None:
     """Store `answers` for the record at `path`, or with None forget them."""
-    file = _folder() / f"{fingerprint(path)}.json"
-    try:
+    main = main_file(path)
+    file = _file_for(main, part)
+    content = None if main.suffix.lower() in ON_DEMAND_SUFFIXES else full_key(main)
+    with locked(file):
         try:
-            _load(file)
-        except EcgError:
-            file.rename(file.with_suffix(f".{uuid.uuid4().hex[:8]}.kept"))
-        if answers is None:
-            file.unlink(missing_ok=True)
-            return
-        file.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise EcgError(f"Cannot remember the answers in {file}: {error.strerror}.") from error
-    with atomic_path(file) as scratch:
-        scratch.write_text(json.dumps({"version": VERSION, **asdict(answers)}), encoding="utf-8")
+            try:
+                _load(file)
+            except EcgError:
+                file.rename(file.with_suffix(f".{uuid.uuid4().hex[:8]}.kept"))
+            if answers is None:
+                file.unlink(missing_ok=True)
+                return
+        except OSError as error:
+            raise EcgError(f"Cannot remember the answers in {file}: {error.strerror}.") from error
+        document = {"version": VERSION, **asdict(answers), "content": content}
+        with atomic_path(file) as scratch:
+            scratch.write_text(json.dumps(document), encoding="utf-8")
 
 
 def read_remembered(
-    path: PathLike, fs: float | None = None, *, unit: str | None = None, lead: str | None = None
+    path: PathLike,
+    fs: float | None = None,
+    *,
+    unit: str | None = None,
+    lead: str | None = None,
+    part: str | None = None,
 ) -> Record:
     """Like `read_record`, with remembered answers wherever none is given."""
-    main, contents = read_contents(path)
+    main, contents = read_contents(path, part)
     try:
-        known = recall(main) or Answers()
+        known = recall(main, contents.part) or Answers()
     except EcgError as error:
         known = Answers()
         contents.warnings.append(str(error))
         contents.why_no_rate += ", and the answers remembered for it cannot be used"
     answers = Answers(fs, unit, lead).filled(known)
     record = build_record(main, contents, answers)
-    parts = [known.fs and f"{known.fs:g} Hz", known.unit, known.lead]
-    if summary := ", ".join(part for part in parts if part):
+    remembered = [known.fs and f"{known.fs:g} Hz", known.unit, known.lead]
+    if summary := ", ".join(text for text in remembered if text):
         return replace(record, details={**record.details, "Remembered answers": summary})
     return record

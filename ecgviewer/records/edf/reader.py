@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from functools import partial
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -28,6 +29,7 @@ from ecgviewer.records.contents import (
 )
 from ecgviewer.records.decoding import decode
 from ecgviewer.records.record import Span
+from ecgviewer.records.start_times import moment
 from ecgviewer.records.timebase import Piece, joined
 from ecgviewer.records.wfdb.samples import int24
 from ecgviewer.signals import Floats
@@ -36,6 +38,8 @@ _Signal = edfio.EdfSignal | edfio.BdfSignal
 
 _NOTES_LABEL = b"(annotations)   "
 _BLOCK_BYTES = 2**22
+_FIRST_YEAR = 1985
+_LONGEST_ORIGIN_S = limits.MAX_DAYS * 86_400
 _ONSET = rb"([+-]\d{1,12}(?:\.\d*)?)"
 _RECORD_ONSET = re.compile(_ONSET + rb"[\x14\x15]")
 _NOTE = re.compile(_ONSET + rb"(?:\x15(\d{1,12}(?:\.\d*)?))?\x14+([^\x00\x14][^\x00]*)")
@@ -108,9 +112,29 @@ def read(path: Path) -> Contents:
         if not flag:
             contents.channels.append(_channel(data, signal, place, runs))
     contents.events = _events(data, notes, origin)
-    contents.details["Start"] = f"{raw[168:176].decode('latin-1')} {raw[176:184].decode('latin-1')}"
+    contents.on_demand = True
+    contents.start_time = _start_time(raw, origin)
     contents.patient = {"Patient": decode(raw[8:88]), "Recording": decode(raw[88:168])}
     return contents
+
+
+def _start_time(raw: bytes, origin: float) -> datetime | None:
+    """Return the header's date and time, plus the `origin` (s) of the first data record."""
+    clock = re.fullmatch(rb"([ \d]\d)\D([ \d]\d)\D([ \d]\d)", raw[176:184])
+    if not clock:
+        return None
+    day = None
+    written = re.fullmatch(rb"([ \d]\d)\D([ \d]\d)\D(..)", raw[168:176])
+    full_year = re.match(rb"Startdate \d\d-\w{3}-(\d{4})", raw[88:168])
+    # EDF+ writes X for an unknown date, and anonymisers write the first date that EDF can hold.
+    if written and not raw.startswith(b"Startdate X", 88) and written[0] != b"01.01.85":
+        if full_year:
+            day = (int(full_year[1]), int(written[2]), int(written[1]))
+        elif written[3].isdigit():
+            year = _FIRST_YEAR + (int(written[3]) - _FIRST_YEAR) % 100
+            day = (year, int(written[2]), int(written[1]))
+    start = moment(day, int(clock[1]), int(clock[2]), int(clock[3]))
+    return start + timedelta(seconds=origin) if start and abs(origin) < _LONGEST_ORIGIN_S else start
 
 
 def _read_header(path: Path) -> tuple[edfio.Edf | edfio.Bdf, int, bytes]:

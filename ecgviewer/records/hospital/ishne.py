@@ -16,6 +16,7 @@ from ecgviewer.records.contents import (
     read_exactly,
     read_in_blocks,
 )
+from ecgviewer.records.start_times import moment
 from ecgviewer.signals import Floats
 
 _HEADER_BYTES = 522
@@ -48,7 +49,7 @@ def read(path: Path) -> Contents:
         stored = np.frombuffer(raw, "<i2")[index::n_leads]
         return np.where(stored == _LEAD_FAULT, np.nan, stored * scale)
 
-    contents = Contents("ISHNE Holter", [], limb_leads=True)
+    contents = Contents("ISHNE Holter", [], limb_leads=True, on_demand=True)
     for index in range(n_leads):
         name, nanovolts = _LEADS.get(fields[index], f"Lead {index + 1}"), fields[24 + index]
         unit, scale = ("mV", nanovolts / 1e6) if nanovolts > 0 else ("counts", 1.0)
@@ -63,9 +64,9 @@ def read(path: Path) -> Contents:
         contents.warnings.append("The header gives two places for the samples; leads may be mixed.")
     if promised > n_samples:
         contents.warnings.append(cut_off_warning(n_samples / fs, promised / fs))
-    clock = "{:02}:{:02}:{:02}".format(*struct.unpack_from("<3h", header, 150))
-    day = _date(header, 138)
-    contents.details = {"Start": day and f"{day} {clock}", "Device": _text(header[232:272])}
+    day, month, year = struct.unpack_from("<3h", header, 138)
+    contents.start_time = moment((year, month, day), *struct.unpack_from("<3h", header, 150))
+    contents.details = {"Device": _text(header[232:272])}
     contents.patient = {
         "Name": f"{_text(header[28:68])} {_text(header[68:108])}",
         "ID": _text(header[108:128]),

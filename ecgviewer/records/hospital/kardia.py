@@ -8,6 +8,7 @@ import numpy as np
 from ecgviewer.errors import EcgError
 from ecgviewer.records.contents import Contents, channel_of, listing, plain
 from ecgviewer.records.limits import check_extent, read_whole
+from ecgviewer.records.start_times import from_text
 
 _LEADS = {"ecg ": "I", "ecg2": "II", "ecg3": "III", "ecg4": "aVR", "ecg5": "aVL", "ecg6": "aVF"}
 
@@ -34,6 +35,7 @@ def read(path: Path) -> Contents:
     contents.details["Start"] = (
         blocks.get("info", b"")[:32].split(b"\0")[0].decode("latin-1").strip()
     )
+    contents.start_time = from_text(contents.details["Start"])
     return contents
 
 

@@ -14,6 +14,7 @@ from typing import Any
 from ecgviewer.errors import EcgError
 from ecgviewer.records.contents import Channel, Contents, channel_of, plain, presume_ecg
 from ecgviewer.records.limits import check_channel_count, check_whole_size
+from ecgviewer.records.start_times import from_text
 
 # Title: (module, class). Naming them keeps ecgdatakit's other parsers from claiming a file.
 _PARSERS = {
@@ -43,10 +44,8 @@ def read(path: Path) -> Contents:
         presume_ecg(channels),
         # Rates are not rounded here, and median beats are not used.
         warnings=[_discreet(n, path) for n in notes if not re.search("rounded to|beats", n)],
-        details={
-            "Start": f"{parsed.recording.date:%Y-%m-%d %H:%M:%S}" if parsed.recording.date else "",
-            "Device": f"{device.manufacturer} {device.model}".strip(),
-        },
+        details={"Device": f"{device.manufacturer} {device.model}".strip()},
+        start_time=from_text(str(parsed.recording.date or "")),
         patient={
             "Name": f"{person.first_name} {person.last_name}",
             "ID": person.patient_id,

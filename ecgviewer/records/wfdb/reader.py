@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from ecgviewer.errors import EcgError
 from ecgviewer.records import limits
 from ecgviewer.records.contents import Channel, Contents, listing, presume_ecg
 from ecgviewer.records.leads import millivolts_per
+from ecgviewer.records.start_times import moment
 from ecgviewer.records.timebase import Piece, at_rate, joined
 from ecgviewer.records.wfdb.annotations import add_annotations
 from ecgviewer.records.wfdb.header import Header, read_header
@@ -21,6 +23,8 @@ def read(path: Path) -> Contents:
     header = read_header(path)
     channels = _joined_channels(header) if header.segments else segment_channels(header)
     contents = Contents("WFDB", presume_ecg(channels), details={"Start": header.start})
+    contents.on_demand = True
+    contents.start_time = _start_time(header.start)
     contents.suggested_fs = 250.0
     contents.patient = _comment_fields(header.comments)
     if header.segments:
@@ -28,7 +32,20 @@ def read(path: Path) -> Contents:
     if header.fs:
         duration = max(channel.n_samples / (channel.fs or header.fs) for channel in channels)
         add_annotations(contents, path, header.fs, duration)
+    else:
+        n_samples = max(channel.n_samples for channel in channels)
+        contents.annotate = lambda rated, fs: add_annotations(rated, path, fs, n_samples / fs)
     return contents
+
+
+def _start_time(text: str) -> datetime | None:
+    """The format has the time first, then day, month and year. Some writers swap the two."""
+    clock = re.search(r"(?:(\d\d?):)?(\d\d?):(\d\d?(?:\.\d+)?)", text)
+    if not clock:
+        return None
+    day = re.search(r"(\d\d?)/(\d\d?)/(\d{4})", text)
+    known = (int(day[3]), int(day[2]), int(day[1])) if day else None
+    return moment(known, int(clock[1] or 0), int(clock[2]), float(clock[3]))
 
 
 def _comment_fields(comments: tuple[str, ...]) -> dict[str, str]:

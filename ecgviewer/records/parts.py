@@ -1,0 +1,58 @@
+"""Choosing one of several recordings in a file, such as a sheet or a member of an archive."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ecgviewer.errors import EcgError
+from ecgviewer.records.contents import Contents, plain
+from ecgviewer.records.record import Part
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A recording that a reader has found but not yet read.
+
+    `read` is given the number of a part inside this one, or None for its default.
+    """
+
+    title: str
+    read: Callable[[str | None], Contents]
+
+
+def candidate(title: str, read: Callable[[], Contents]) -> Candidate:
+    """Describe a recording that has no parts of its own."""
+    return Candidate(title, lambda _inner: read())
+
+
+def read_part(candidates: Sequence[Candidate], wanted: str | None, default: int = 0) -> Contents:
+    """Read the part with the number `wanted`, like "2" or "2.3", or else the one at `default`."""
+    if len(candidates) == 1:
+        return candidates[0].read(wanted)
+    outer, _, inner = (wanted or str(default + 1)).partition(".")
+    if outer not in [str(number) for number in range(1, len(candidates) + 1)]:
+        raise EcgError(f"it has no part {plain(wanted)}; its parts are 1 to {len(candidates)}.")
+    index = int(outer) - 1
+    contents = candidates[index].read(inner or None)
+    check_part_exists(contents, inner or None)
+
+    parts = [
+        Part(str(position + 1), plain(each.title), is_open=position == index)
+        for position, each in enumerate(candidates)
+    ]
+    title = parts[index].title
+    parts[index : index + 1] = [
+        Part(f"{outer}.{part.number}", f"{title}: {part.title}", part.is_open)
+        for part in contents.parts
+    ] or [parts[index]]
+    contents.parts = tuple(parts)
+    if contents.part is not None:
+        contents.part = f"{outer}.{contents.part}"
+    elif index != default:
+        contents.part = next(part.number for part in parts if part.is_open)
+    return contents
+
+
+def check_part_exists(contents: Contents, wanted: str | None) -> None:
+    """Refuse the number of a part where there is only one recording."""
+    if not contents.parts and wanted not in (None, "1"):
+        raise EcgError(f"it holds one recording, and so no part {plain(wanted)}.")
