@@ -3,24 +3,30 @@
 import argparse
 import csv
 import sys
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 
 from tqdm import tqdm
 
 from ecgviewer.cli import report
-from ecgviewer.cli.model_options import add_model_option, add_scheduler_option, records_in
+from ecgviewer.cli.model_options import add_model_option, add_scheduler_option, for_each_record
 from ecgviewer.cli.record_options import add_record_options, open_record
-from ecgviewer.errors import EcgError
 from ecgviewer.export.tables import text_cell
-from ecgviewer.models import MODELS, Timeline, classify_record, rhythm_timeline
-from ecgviewer.models.batch import for_each
-from ecgviewer.models.catalogue import model_folder
+from ecgviewer.models import Timeline, classify_record, rhythm_timeline
+from ecgviewer.models.labels import LABELS, are_bundled, probability_columns
 from ecgviewer.models.prediction import in_label_order
 from ecgviewer.records import Record
 
-COLUMNS = "record,label,p_normal,p_af,p_other,p_noisy,uncertain,start_s,stop_s,note"
 Row = list[str]
+
+
+def _headings(labels: Sequence[str]) -> Row:
+    probabilities = probability_columns(labels).values()
+    return ["record", "label", *probabilities, "uncertain", "start_s", "stop_s", "note"]
+
+
+COLUMNS = ",".join(_headings(LABELS))
+"""The headings for the bundled models. Other classes have other columns of probabilities."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,33 +44,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from ecgviewer.models.model import load_model
 
-    load_model(arguments.model)
-    failed = False
-    paths: list[Path] = []
-    for path in arguments.paths:
-        try:
-            paths += records_in(path)
-        except EcgError as error:
-            report(str(error))
-            failed = True
-
-    # A cluster's workers start elsewhere, so they get whole paths.
-    if arguments.scheduler and arguments.model not in MODELS:
-        arguments.model = str(model_folder(arguments.model))
-    sent = [path.absolute() for path in paths] if arguments.scheduler else paths
-    results = for_each(partial(_classify, arguments), sent, "classifying", arguments.scheduler)
+    outputs = load_model(arguments.model).card.outputs
     table = csv.writer(sys.stdout, lineterminator="\n")
-    table.writerow(COLUMNS.split(","))
-    for result, path in zip(results, paths, strict=True):
-        with tqdm.external_write_mode():
-            if isinstance(result, EcgError):
-                report(str(result) if path.stem in str(result) else f"{path.name}: {result}")
-                failed = True
-                continue
-            rows, summary = result
-            table.writerows(rows)
-            if summary:
-                report(summary)
+    table.writerow(_headings(outputs))
+    failed = False
+    for result in for_each_record(_classify, arguments, "classifying"):
+        if result is None:
+            failed = True
+            continue
+        rows, summary = result
+        table.writerows(rows)
+        if summary:
+            report(summary)
     return int(failed)
 
 
@@ -84,7 +75,7 @@ def _row(
 ) -> Row:
     probabilities = [f"{value:.6f}" for value in values]
     times = [f"{time:.3f}" for time in span]
-    return [text_cell(record.name), label, *probabilities, str(int(uncertain)), *times]
+    return [text_cell(record.name), text_cell(label), *probabilities, str(int(uncertain)), *times]
 
 
 def _timeline_rows(record: Record, model: str) -> tuple[list[Row], str]:
@@ -101,6 +92,9 @@ def _timeline_rows(record: Record, model: str) -> tuple[list[Row], str]:
 
 
 def _summary(timeline: Timeline) -> str:
+    if not are_bundled(timeline.classes):
+        times = [f"{label} {timeline.seconds(label):.0f} s" for label in timeline.classes]
+        return f"{'; '.join(times)}; unreadable: {timeline.unreadable_seconds:.0f} s."
     if timeline.af_burden is None:
         return f"all {timeline.unreadable_seconds:.0f} s are unreadable."
     return (

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from functools import partial
 from typing import Any, TypeVar
 
@@ -93,7 +94,9 @@ def _on_cluster(
 ) -> Iterator[Result]:
     # Not joblib's Dask backend: given a cluster with one thread, that works here in its place.
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
+        from distributed.client import ClosedClientError
+        from distributed.comm import CommClosedError
     except ImportError as error:
         raise EcgError(
             "--scheduler needs the Python package, and: pip install distributed"
@@ -105,5 +108,10 @@ def _on_cluster(
     with client:
         if not client.nthreads():
             raise EcgError(f"The Dask scheduler at {address} has no workers.")
-        for future in client.map(work, items, pure=False):
-            yield future.result()
+        try:
+            for future in client.map(work, items, pure=False):
+                yield future.result()
+        except (CancelledError, CommClosedError, ClosedClientError) as error:
+            raise EcgError(f"The Dask scheduler at {address} went away before the end.") from error
+        except KilledWorker as error:
+            raise EcgError(f"The Dask workers at {address} keep dying on one job.") from error

@@ -18,6 +18,14 @@ def part(start_s: float, stop_s: float) -> slice:
 
 
 P_WAVE, QRS, T_WAVE = part(-0.28, -0.06), part(-0.08, 0.1), part(0.12, 0.42)
+WAVES = {"p": P_WAVE, "qrs": QRS, "t": T_WAVE}
+OUTLINE_PARTS = ((part(-0.34, -0.06), 6), (part(-0.06, 0.1), 3), (part(0.1, 0.5), 12))
+"""A beat's outline has a point every 20 ms before its QRS, 10 ms in it and 40 ms after it."""
+OUTLINE_NAMES = tuple(
+    f"at_{1000 * (sample - BEFORE) / MODEL_FS:.0f}_ms"
+    for own, step in OUTLINE_PARTS
+    for sample in range(own.start, own.stop, step)
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +58,7 @@ class BeatShapes:
 
 
 def correlation(rows: Floats, pattern: Floats) -> Floats:
+    """Return Pearson's correlation of each row with `pattern`."""
     rows, pattern = rows - rows.mean(-1, keepdims=True), pattern - pattern.mean()
     norms = np.linalg.norm(rows, axis=-1) * np.linalg.norm(pattern)
     result: Floats = rows @ pattern / (norms + TINY)
@@ -57,6 +66,7 @@ def correlation(rows: Floats, pattern: Floats) -> Floats:
 
 
 def without_trend(waves: Floats) -> Floats:
+    """Take the best straight line out of each wave."""
     ramp = np.linspace(-1, 1, waves.shape[-1])
     level: Floats = waves - waves.mean(-1, keepdims=True)
     return level - (waves @ ramp / (ramp @ ramp))[..., None] * ramp

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Protocol, cast
 from ecgviewer.errors import EcgError
 from ecgviewer.models.cards import CARD_FILE, WEIGHTS_FILE, Card
 from ecgviewer.models.labels import LABELS
-from ecgviewer.models.strip import Strip
+from ecgviewer.models.strip import PREPROCESSING, Strip
 from ecgviewer.signals import Floats
 from ecgviewer.storage import resource_dir
 
@@ -43,7 +43,7 @@ class ModelKind:
     """One row: a network in `module`, or a combination of `members`.
 
     `folder` holds the bundled weights, if there are any. `network` names another builder for the
-    same input, as "module:function".
+    same input, as "module:function". With `takes_own_classes` it can learn any labels.
     """
 
     title: str
@@ -54,15 +54,23 @@ class ModelKind:
     members: tuple[str, ...] = ()
     classes: tuple[str, ...] = LABELS
     reads_beats: bool = True
+    takes_own_classes: bool = True
 
     @property
     def architecture(self) -> Architecture:
         return cast(Architecture, import_module(f"{__package__}.{self.module}"))
 
-    def build(self) -> "nn.Module":
-        """Return the untrained network."""
+    def build(self, outputs: int = len(LABELS)) -> "nn.Module":
+        """Return the untrained network, with this many outputs."""
+        from torch import nn
+
         module, _, builder = (self.network or f"{self.module}:build").partition(":")
         network: nn.Module = getattr(import_module(f"{__package__}.{module}"), builder)()
+        if outputs != len(LABELS):
+            # No hidden layer is as narrow as the output layers.
+            for name, layer in list(network.named_modules()):
+                if isinstance(layer, nn.Linear) and layer.out_features == len(LABELS):
+                    network.set_submodule(name, nn.Linear(layer.in_features, outputs))
         return network
 
 
@@ -101,6 +109,7 @@ MODELS = {
         "The quality gate, two DenseNets and boosted Normal/Other step of Rubin et al.",
         "rubin",
         module="published.rubin",
+        takes_own_classes=False,
         reads_beats=False,
     ),
     "multiscale": ModelKind(
@@ -116,10 +125,11 @@ MODELS = {
         "spectrogram-cnn",
         module="published.spectrogram_cnn",
         classes=("N", "A"),
+        takes_own_classes=False,
         reads_beats=False,
     ),
 }
-"""The models that come with trained weights."""
+"""The models that come with trained weights, by the name that `classify` takes."""
 KINDS = MODELS | {
     "googlenet": replace(
         MODELS["spectrogram-cnn"],
@@ -139,6 +149,7 @@ KINDS = MODELS | {
 IMAGE_KINDS = tuple(name for name, kind in KINDS.items() if kind.module == "dense")
 """Those that take any of the five representations."""
 DEFAULT_MODEL = "ensemble"
+"""The name of the model that is used unless another is chosen: the one with the best score."""
 IMAGE_MODEL = "dense18plus"
 WAVEFORM_MODEL = "waveform"
 
@@ -156,11 +167,25 @@ def model_folder(model: ModelChoice = None) -> Path:
 
 
 def model_card(model: ModelChoice = None) -> Card:
-    """Return the card of a bundled or trained model."""
+    """Return a model's card: its classes, limits, training data and scores.
+
+    Args:
+        model: A bundled model's name, or the folder of a trained one. Default: the best one.
+
+    Raises:
+        EcgError: If there is no such model, or its card is damaged or from a newer version.
+
+    Example:
+        >>> model_card("spectrogram-cnn").classes
+        ['N', 'A']
+    """
     folder = model_folder(model)
     card = Card.read(folder)
     if card.name not in KINDS:
         raise EcgError(f"{folder} holds a '{card.name}' model, which this version does not know.")
+    if folder.is_relative_to(resource_dir()):
+        # The bundled models learned from records without gaps, on which all versions agree.
+        return replace(card, preprocessing=PREPROCESSING)
     return card
 
 

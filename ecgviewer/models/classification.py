@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ecgviewer.errors import EcgError
 from ecgviewer.models.catalogue import ModelChoice
 from ecgviewer.models.prediction import Prediction
-from ecgviewer.models.strip import checked_peaks, prepare
+from ecgviewer.models.strip import checked_peaks
 from ecgviewer.records import Record
 from ecgviewer.signals import Floats, Indices, as_rate, as_signal
 from ecgviewer.spectra.threads import single_threaded
@@ -32,7 +32,15 @@ def classify(
         model: A bundled model's name, or the folder of a trained one. Default: the best one.
         peaks: R-peaks as sample indices, to use in place of the detector's.
 
-    A flat line or too few beats is no error: the label is "~", and `reason` says why.
+    Returns:
+        The class and its probabilities. A flat line or too few beats is no error: the label is
+        then "~", and `reason` says why.
+
+    Example:
+        >>> from ecgviewer.records.simulated.examples import simulated_record
+        >>> record = simulated_record("af")
+        >>> classify(record.signal(), record.fs).name
+        'AF'
     """
     samples = as_signal(y)
     beats = None if peaks is None else checked_peaks(peaks, len(samples))
@@ -48,9 +56,18 @@ def classify_record(
     stop: float | None = None,
     peaks: ArrayLike | None = None,
 ) -> Prediction:
-    """Classify one lead from `start` to `stop` seconds, as `classify` does, reading no more.
+    """Classify a stretch of one lead of a record as `classify` does, reading no more of the file.
 
-    `peaks` are sample indices into the whole record.
+    Args:
+        record: What `read_record` returned.
+        lead: The lead's name. Default: the record's default lead.
+        model: A bundled model's name, or the folder of a trained one. Default: the best one.
+        start: Where the stretch begins, in seconds from the start of the record.
+        stop: Where it ends. Default: at the end of the record.
+        peaks: R-peaks as sample indices into the whole record, in place of the detector's.
+
+    Raises:
+        EcgError: If the lead is no ECG, or is sampled at less than 50 Hz.
     """
     chosen = record.lead(lead)
     if not chosen.is_ecg:
@@ -76,7 +93,7 @@ def _classify(
     def predict(a: int, b: int) -> Prediction:
         inside = None if peaks is None else peaks[(peaks >= a) & (peaks < b)] - a
         with single_threaded():
-            prediction = loaded.predict(prepare(read(a, b), fs, inside))
+            prediction = loaded.predict(loaded.prepare(read(a, b), fs, inside))
         return replace(prediction, span=(a / fs, b / fs))
 
     if end - first <= LONGEST_STRIP_S * fs:

@@ -12,14 +12,17 @@ _LEAST_PROBABILITY = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    """`logits` has one value for each of the four labels.
+    """A network's raw answer.
 
     Attributes:
+        logits: One value for each of the model's outputs.
         stage: For a system of stages, a sentence on which one decided.
         reason: Why a rule calls the strip noisy; the logits then mean nothing.
         variants: The logits that other ways of running the system give, by name.
         course: Times in seconds, and the logits (time, class) from the signal up to each.
         features: The values that the last layer reads.
+        stage_label: The label that the stage decided on, if it did.
+        overruled: The sentence in place of `stage` where calibration gives another label.
     """
 
     logits: Floats
@@ -28,6 +31,8 @@ class Decision:
     variants: Mapping[str, Floats] = field(default_factory=dict)
     course: tuple[Floats, Floats] | None = None
     features: Floats | None = None
+    stage_label: str = ""
+    overruled: str = ""
 
 
 def as_logits(probabilities: Floats) -> Floats:

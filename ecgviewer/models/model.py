@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from numpy.typing import ArrayLike
 from safetensors import SafetensorError
 from safetensors.torch import load
 from torch import nn
@@ -22,9 +23,8 @@ from ecgviewer.models.catalogue import (
     model_folder,
 )
 from ecgviewer.models.decision import Decision
-from ecgviewer.models.labels import LABELS
 from ecgviewer.models.prediction import Prediction, by_label
-from ecgviewer.models.strip import Strip
+from ecgviewer.models.strip import Strip, prepare
 from ecgviewer.signals import Floats
 
 
@@ -63,13 +63,19 @@ class Model:
     card: Card
     networks: tuple[Network, ...]
 
+    def prepare(self, y: ArrayLike, fs: float, peaks: ArrayLike | None = None) -> Strip:
+        """Preprocess `y`, sampled at `fs` Hz, in the way that this model was trained with."""
+        return prepare(y, fs, peaks, version=self.card.preprocessing)
+
     def decide(self, strip: Strip) -> list[Decision]:
         """Return each network's raw decision on a strip that has no defect."""
         return [network.decide(strip) for network in self.networks]
 
     def predict(self, strip: Strip) -> Prediction:
-        if defect := strip.defect:
-            return Prediction.unreadable(defect, self.card.name, (0.0, strip.duration))
+        """Return the calibrated answer, or one that says why there is none."""
+        card = self.card
+        if reason := strip.defect:
+            return Prediction.unreadable(reason, card.name, (0.0, strip.duration), card.outputs)
         return self.interpret(self.decide(strip), strip.duration)
 
     def interpret(self, decisions: Sequence[Decision], duration: float) -> Prediction:
@@ -81,23 +87,28 @@ class Model:
         probabilities = calibrated(np.array([each.logits for each in decisions]), card)
         members, features = {}, None
         for network, own in zip(self.networks, decisions, strict=True):
-            members[network.card.name] = by_label(calibrated(own.logits[None], network.card))
+            members[network.card.name] = _shares(own.logits, network.card)
             features = own.features if network.card.name == IMAGE_MODEL else features
+        overruled = first.stage_label not in ("", card.outputs[probabilities.argmax()])
         return Prediction(
-            probabilities=by_label(probabilities),
+            probabilities=by_label(probabilities, card.outputs),
             model=card.name,
             span=(0.0, duration),
             uncertain=bool(probabilities.max() < card.uncertain_below),
             members=members if card.members else {},
             classes=tuple(card.classes),
-            stage=first.stage,
+            stage=first.overruled if overruled else first.stage,
             variants={
-                name: by_label(calibrated(logits[None], card.of_variant(name)))
+                name: _shares(logits, card.of_variant(name))
                 for name, logits in first.variants.items()
                 if name in card.variants
             },
             features=features,
         )
+
+
+def _shares(logits: Floats, card: Card) -> dict[str, float]:
+    return by_label(calibrated(logits[None], card), card.outputs)
 
 
 def as_batch(encoded: Floats) -> torch.Tensor:
@@ -107,7 +118,7 @@ def as_batch(encoded: Floats) -> torch.Tensor:
 def calibrated(logits: Floats, card: Card) -> Floats:
     """Turn logits shaped (..., network, class) into probabilities shaped (..., class)."""
     pooled = np.asarray(card.scales) @ logits + card.biases
-    pooled = np.where([label in card.classes for label in LABELS], pooled, -np.inf)
+    pooled = np.where([label in card.classes for label in card.outputs], pooled, -np.inf)
     odds = np.exp(pooled - pooled.max(axis=-1, keepdims=True))
     probabilities: Floats = odds / odds.sum(axis=-1, keepdims=True)
     return probabilities
@@ -130,7 +141,7 @@ def _load(folder: Path, _modified: int) -> Model:
     path = folder / WEIGHTS_FILE
     # Building draws random weights; the caller's random stream is not ours to move.
     with torch.random.fork_rng(devices=[]):
-        module = KINDS[card.name].build()
+        module = KINDS[card.name].build(len(card.outputs))
     try:
         module.load_state_dict(load(path.read_bytes()))
     except OSError as error:

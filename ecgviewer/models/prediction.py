@@ -1,31 +1,37 @@
 """What a model says about a strip."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ecgviewer.models.labels import LABEL_NAMES, LABELS, NOISY
+from ecgviewer.models.labels import LABELS, NOISY, class_names, output_labels
 from ecgviewer.signals import Floats
 
 Probabilities = Mapping[str, float]
+"""A probability for each label that a model has an output for."""
 
 
-def by_label(values: Floats) -> dict[str, float]:
-    return dict(zip(LABELS, map(float, values), strict=True))
+def by_label(values: Floats, labels: Sequence[str] = LABELS) -> dict[str, float]:
+    """Pair a network's output `values` with its `labels`."""
+    return dict(zip(labels, map(float, values), strict=True))
 
 
 def in_label_order(probabilities: Probabilities) -> list[float]:
-    return [probabilities[label] for label in LABELS]
+    """Return the probabilities in the order of the model's outputs."""
+    return [probabilities[label] for label in output_labels(probabilities)]
 
 
 def likeliest(probabilities: Probabilities) -> str:
-    return max(LABELS, key=probabilities.__getitem__)
+    """Return the label with the highest probability."""
+    return max(output_labels(probabilities), key=probabilities.__getitem__)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Prediction:
-    """A rhythm class with its probabilities, by the labels "N", "A", "O" and "~".
+    """A model's answer for a stretch of ECG: a class, and the probability of each class.
 
     Attributes:
+        probabilities: From 0 to 1 by label: "N", "A", "O" and "~" for the bundled models, and
+            the classes on its card for a model that was trained on other labels.
         model: The model's name.
         span: The stretch that was classified, in seconds.
         partial: The record is too long for one label, so `span` is only a part of it.
@@ -51,29 +57,46 @@ class Prediction:
     features: Floats | None = field(default=None, compare=False, repr=False)
 
     @classmethod
-    def unreadable(cls, reason: str, model: str, span: tuple[float, float]) -> "Prediction":
-        certainly_noisy = {label: float(label == NOISY) for label in LABELS}
-        return cls(probabilities=certainly_noisy, model=model, span=span, reason=reason)
+    def unreadable(
+        cls, reason: str, model: str, span: tuple[float, float], labels: Sequence[str] = LABELS
+    ) -> "Prediction":
+        """Return the answer for a stretch without a rhythm, from a model with these outputs."""
+        shares = {label: float(label == NOISY) for label in labels}
+        return cls(
+            probabilities=shares, model=model, span=span, reason=reason, classes=tuple(labels)
+        )
 
     @property
     def label(self) -> str:
-        return likeliest(self.probabilities)
+        """The likeliest class, or "~" if no rhythm could be read."""
+        return NOISY if self.reason else likeliest(self.probabilities)
+
+    @property
+    def names(self) -> dict[str, str]:
+        """The word for each label, such as "AF" for "A"."""
+        return class_names(self.probabilities)
+
+    @property
+    def name(self) -> str:
+        """The word for `label`."""
+        return self.names.get(self.label, "No rhythm")
 
     @property
     def confidence(self) -> float:
         """The probability of `label`."""
-        return self.probabilities[self.label]
+        return self.probabilities.get(self.label, 0.0)
 
     @property
     def members_disagree(self) -> bool:
+        """Whether a member of a combined model would have given another label."""
         return any(likeliest(member) != self.label for member in self.members.values())
 
     @property
     def restriction(self) -> str:
         """A sentence if the model knows only some of the classes, or ""."""
-        if set(self.classes) == set(LABELS):
+        if set(self.classes) == set(self.probabilities):
             return ""
-        names = " against ".join(LABEL_NAMES[label] for label in reversed(self.classes))
+        names = " against ".join(self.names[label] for label in reversed(self.classes))
         return f"{names} only: any other rhythm, or noise, is called one of these."
 
     @property

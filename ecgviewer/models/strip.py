@@ -8,12 +8,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecgviewer.errors import EcgError
-from ecgviewer.signals import Floats, Indices, Mask, as_rate, as_signal, bridge_gaps, resample
+from ecgviewer.signals import (
+    Floats,
+    Indices,
+    Mask,
+    as_rate,
+    as_signal,
+    bridge_gaps,
+    bridge_short_gaps,
+    resample,
+)
 
 MODEL_FS = 300.0
 PASS_BAND = (0.5, 40.0)
 LOWEST_FS = 50.0
 MIN_BEATS = 4
+FIRST_PREPROCESSING = 1
+PREPROCESSING = 2
+"""The version that new models are trained with. Version 1 does not bridge a few lost samples."""
 _SCALE_WINDOW_S = 2.0
 
 
@@ -73,14 +85,25 @@ class Strip:
         )
 
 
-def prepare(y: ArrayLike, fs: float, peaks: ArrayLike | None = None) -> Strip:
-    """Bring `y` at `fs` Hz into the models' form. `peaks`, if given, replace the detector's."""
+def prepare(
+    y: ArrayLike, fs: float, peaks: ArrayLike | None = None, *, version: int = PREPROCESSING
+) -> Strip:
+    """Bring a lead into the form that the models read.
+
+    Args:
+        y: The samples, in any unit, with NaN in gaps.
+        fs: The sampling rate in Hz.
+        peaks: R-peaks as sample indices, to use in place of the detector's.
+        version: The `preprocessing` on the card of the model that is to read the strip.
+    """
     from scipy.signal import sosfiltfilt
 
     samples, rate = as_signal(y), as_rate(fs)
     if rate < LOWEST_FS:
         raise EcgError(f"A rhythm needs at least {LOWEST_FS:g} samples a second, not {rate:g}.")
     given = None if peaks is None else checked_peaks(peaks, len(samples))
+    if version > FIRST_PREPROCESSING:
+        samples = bridge_short_gaps(samples, rate)
     resampled = resample(samples, rate, MODEL_FS)
     missing = np.isnan(resampled)
     filled = bridge_gaps(resampled)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ecgviewer.models.catalogue import ModelChoice
 from ecgviewer.models.classification import classify_record
-from ecgviewer.models.labels import AF, LABELS, NOISY
+from ecgviewer.models.labels import AF, LABELS, NOISY, are_bundled, output_labels
 from ecgviewer.models.prediction import Prediction, in_label_order
 from ecgviewer.records import Record
 from ecgviewer.records.record import Span
@@ -21,13 +21,17 @@ PENDING = ""
 class Timeline:
     """Windows that tile a record, each with a label once it has been classified.
 
-    `edges` (s) has one entry more than there are windows. `probabilities` is shaped
-    (window, class) and NaN while a window is pending.
+    Attributes:
+        edges: Where the windows meet, in seconds; one entry more than there are windows.
+        probabilities: Shaped (window, class), and NaN while a window is pending.
+        uncertain: Whether each window's confidence is below the threshold on the model's card.
+        classes: The label of each column of `probabilities`.
     """
 
     edges: Floats
     probabilities: Floats
     uncertain: Mask
+    classes: tuple[str, ...] = LABELS
 
     @classmethod
     def pending(cls, duration: float) -> "Timeline":
@@ -46,9 +50,12 @@ class Timeline:
     def with_window(self, index: int, prediction: Prediction) -> "Timeline":
         """Return a copy in which this window is filled in."""
         probabilities, uncertain = self.probabilities.copy(), self.uncertain.copy()
+        classes = output_labels(prediction.probabilities)
+        if classes != self.classes:  # the first answer of a model with classes of its own
+            probabilities = np.full((len(self), len(classes)), np.nan)
         probabilities[index] = in_label_order(prediction.probabilities)
         uncertain[index] = prediction.uncertain
-        return replace(self, probabilities=probabilities, uncertain=uncertain)
+        return replace(self, probabilities=probabilities, uncertain=uncertain, classes=classes)
 
     def next_pending(self, near: float = 0.0) -> int | None:
         """Return the pending window that is nearest to this time (s), or None if all are done."""
@@ -60,7 +67,8 @@ class Timeline:
     @property
     def labels(self) -> "np.ndarray[tuple[int], np.dtype[np.str_]]":
         """One label a window; "" while it is pending."""
-        likeliest = np.array(LABELS)[self.probabilities.argmax(axis=1)]
+        likeliest = np.array(self.classes)[self.probabilities.argmax(axis=1)]
+        likeliest = np.where(self.probabilities.any(axis=1), likeliest, NOISY)
         return np.where(np.isnan(self.probabilities[:, 0]), PENDING, likeliest)
 
     def seconds(self, *labels: str) -> float:
@@ -73,21 +81,24 @@ class Timeline:
         return [
             Span(float(self.edges[first]), float(self.edges[end]), AF)
             for first, end in true_runs(self.labels == AF)
+            if are_bundled(self.classes)
         ]
 
     @property
     def unreadable_seconds(self) -> float:
+        """The time that is noisy, flat or missing."""
         return self.seconds(NOISY)
 
     @property
     def readable_seconds(self) -> float:
-        return self.seconds(*(label for label in LABELS if label != NOISY))
+        """The time that has been given a rhythm."""
+        return self.seconds(*(label for label in self.classes if label != NOISY))
 
     @property
     def af_burden(self) -> float | None:
-        """The share of the readable time that is AF, or None if none is readable."""
+        """The share of the readable time that is AF, or None if there is none or no AF class."""
         readable = self.readable_seconds
-        return self.seconds(AF) / readable if readable else None
+        return self.seconds(AF) / readable if readable and are_bundled(self.classes) else None
 
 
 def rhythm_timeline(
@@ -98,7 +109,21 @@ def rhythm_timeline(
     peaks: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Timeline:
-    """Classify one lead window by window. `peaks` are sample indices into the whole record."""
+    """Classify one lead of a record in windows of 15 s.
+
+    Args:
+        record: What `read_record` returned.
+        lead: The lead's name. Default: the record's default lead.
+        model: A bundled model's name, or the folder of a trained one. Default: the best one.
+        peaks: R-peaks as sample indices into the whole record, in place of the detector's.
+        progress: Is told the finished fraction after each window, and may raise `Cancelled`.
+
+    Example:
+        >>> from ecgviewer.records.simulated.examples import simulated_record
+        >>> timeline = rhythm_timeline(simulated_record("af", duration=30))
+        >>> timeline.labels.tolist(), timeline.af_burden
+        (['A', 'A'], 1.0)
+    """
     timeline = Timeline.pending(record.duration)
     for index in range(len(timeline)):
         start, stop = timeline.window(index)

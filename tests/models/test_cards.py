@@ -64,7 +64,9 @@ def test_bundled_models_are_small_and_hold_no_pickle(names):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"version": 2}, "newer"),
+        ({"version": 3}, "newer"),
+        ({"preprocessing": 9}, "preprocessing"),
+        ({"classes": ["X", "Y"]}, "one bias for each class"),
         ({"name": "other"}, "does not know"),
         ({"name": "waveform"}, "not the weights"),
         ({"name": "ensemble"}, "no members"),

@@ -13,17 +13,24 @@ _STOPPED = "The model's process keeps stopping, so there are no predictions. All
 
 
 class ModelService:
-    """`model` is a bundled model's name or a folder. `attempt` counts the user's restarts."""
+    """The model that a window uses, and the process that runs it.
+
+    Attributes:
+        model: A bundled model's name, or a folder.
+        card: That model's card, as it was when the model was chosen.
+        attempt: How often the user has restarted the model.
+    """
 
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
         self.process = ModelProcess(lambda again: shell.background.send(lambda: self._say(again)))
         self.model = Value(shell.state, DEFAULT_MODEL)
+        self.card = model_card(DEFAULT_MODEL)
         self.attempt = Value(shell.state, 0)
         shell.on_close(self.process.close)
         if (saved := shell.settings.get(_SETTING, DEFAULT_MODEL)) != DEFAULT_MODEL:
             try:
-                model_card(saved)
+                self.card = model_card(saved)
                 self.model.set(saved)
             except EcgError as error:
                 text = f"{error} The default model is used instead."
@@ -31,7 +38,7 @@ class ModelService:
 
     def choose(self, model: str) -> None:
         """Use this model from now on. Raises `EcgError` if it has no valid card."""
-        model_card(model)
+        self.card = model_card(model)
         self._shell.settings.set(_SETTING, model)
         self.model.set(model)
 

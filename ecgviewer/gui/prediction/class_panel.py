@@ -6,14 +6,15 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from ecgviewer.gui.inference.service import ModelService
-from ecgviewer.gui.inference.wording import percent
+from ecgviewer.gui.inference.wording import answer, model_title, percent, time_span, why_nothing
 from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.bars import ProbabilityBars
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.topics.prediction import EXPLANATION, OBSTACLE, STRETCH
 from ecgviewer.gui.widgets import ElidedLabel, label, menu_text, plain_tip, set_role
-from ecgviewer.models import DEFAULT_MODEL, LABEL_NAMES, MODELS, Prediction
+from ecgviewer.models import DEFAULT_MODEL, MODELS, Prediction
 from ecgviewer.models.catalogue import IMAGE_MODEL
+from ecgviewer.models.labels import are_bundled, class_names
 from ecgviewer.models.prediction import Probabilities, likeliest
 from ecgviewer.models.process.requests import is_long
 from ecgviewer.models.views import Facts
@@ -80,29 +81,29 @@ class ClassPanel(QWidget):
             prediction = None
         long = stretch is not None and is_long(stretch.record)
         edited = stretch is not None and stretch.peaks is not None
-        title = wording.model_title(self._service.model.value)
+        title = model_title(self._service.model.value)
         title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, _LONGEST_TITLE)
         self.model_button.setText(menu_text(title))
-        scope = f"Only {wording.time_span(*stretch.span)}" if stretch and long else "Whole record"
+        scope = f"Only {time_span(*stretch.span)}" if stretch and long else "Whole record"
         self.scope.setText(scope if stretch else "")
         for widget in (self.bars, self._member_row, self.facts):
             widget.setVisible(bool(prediction or (stretch and not obstacle)))
         if prediction:
             self.bars.set_probabilities(prediction.probabilities, prediction.classes)
         else:
-            self.bars.set_probabilities(None)
+            self.bars.set_probabilities(None, self._service.card.classes)
         self._show_members(prediction)
         self.facts.setText(_facts(explanation.facts, with_rate=long) if explanation else "")
         self.facts.setToolTip(plain_tip(f"{self.facts.text()}\n\n{_FACTS_MEAN}".strip()))
 
         if prediction:
-            headline = "Uncertain" if prediction.uncertain else wording.HEADLINES[prediction.label]
+            headline = wording.headline(prediction)
             notes = [*wording.caveats(prediction, edited=edited), obstacle]
         elif obstacle:
             headline, notes = "No rhythm", [obstacle, wording.EDITED * edited]
         else:
             headline = "Classifying…" if state.record.value else "No record"
-            notes = [wording.why_nothing(state)]
+            notes = [why_nothing(state)]
         self.headline.setText(headline)
         self.note.setText(" ".join(filter(None, notes)))
         doubtful = prediction and (prediction.uncertain or prediction.members_disagree)
@@ -112,19 +113,22 @@ class ClassPanel(QWidget):
         answers: dict[str, Probabilities] = {}
         if prediction:
             # Dense18+ is shown whichever model gives the headline.
-            if explanation := self._state[EXPLANATION].value:
+            explanation = self._state[EXPLANATION].value
+            if explanation and are_bundled(prediction.classes):
                 answers[IMAGE_MODEL] = explanation.image.prediction.probabilities
             answers |= prediction.members or {prediction.model: prediction.probabilities}
         for name, value in self.members.items():
-            own = answers.get(name)
+            own = answers.get(name, {})
             differs = bool(own and prediction and likeliest(own) != prediction.label)
-            value.setText(wording.answer(own) if own else "–")
+            value.setText(answer(own) if own else "–")
             set_role(value, "warning" if differs else "")
-            lines = (f"{LABEL_NAMES[k]} {percent(p)}" for k, p in (own or {}).items())
+            lines = (f"{word} {percent(own[k])}" for k, word in class_names(own).items())
             value.setToolTip(plain_tip("\n".join([MODELS[name].summary, *lines])))
             if prediction:
                 for widget in (value, self._member_titles[name]):
-                    widget.setVisible(own is not None or name == IMAGE_MODEL)
+                    widget.setVisible(
+                        bool(own) or (name == IMAGE_MODEL and are_bundled(prediction.classes))
+                    )
 
 
 def _facts(facts: Facts, *, with_rate: bool) -> str:

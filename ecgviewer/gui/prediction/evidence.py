@@ -10,6 +10,7 @@ from ecgviewer.gui.trace.frame import TraceFrame
 from ecgviewer.gui.trace.paper import paint_chip
 from ecgviewer.gui.widgets import faded
 from ecgviewer.models import LABEL_NAMES
+from ecgviewer.models.labels import are_bundled
 from ecgviewer.models.process.requests import is_long
 
 _HEIGHT = 0.3  # of the lane
@@ -21,7 +22,9 @@ def paint_evidence(state: ViewerState, painter: QPainter, frame: TraceFrame) -> 
     prediction = state.prediction.value
     if not (stretch and explanation and prediction and state[SHOW_EVIDENCE].value):
         return
-    label = state[EXPLAINED_CLASS].value or prediction.label
+    # A model with classes of its own is explained by the bundled networks, in their classes.
+    answer = prediction if are_bundled(prediction.classes) else explanation.image.prediction
+    label = state[EXPLAINED_CLASS].value or answer.label
     times, lane = explanation.evidence.times + stretch.span[0], frame.lane
     first, end = np.searchsorted(times, (frame.start, frame.stop)).tolist()
     shown = slice(max(first - 1, 0), end + 1)

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ecgviewer.errors import EcgError
 from ecgviewer.gui.background import Task
 from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.inference.subject import Stretch, Subject
+from ecgviewer.gui.inference.wording import failure_text
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.prediction import EXPLANATION, OBSTACLE, STRETCH, SUBJECT
 from ecgviewer.models import Prediction
@@ -13,13 +13,7 @@ from ecgviewer.models.process.link import Priority
 from ecgviewer.models.process.requests import Classify, Explain, is_long
 from ecgviewer.models.views import Explanation
 
-
-def failure_text(shell: Shell, error: Exception) -> str:
-    """Return a panel's sentence for a failed job. A fault of ours is also shown and logged."""
-    if isinstance(error, EcgError):
-        return str(error)
-    shell.report(error)
-    return "The model failed on this record."
+__all__ = ["Predictor", "failure_text"]
 
 
 class Predictor:

@@ -4,11 +4,11 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from ecgviewer.gui.inference import wording
 from ecgviewer.gui.inference.wording import percent
-from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.widgets import plain_tip, present, small_font
-from ecgviewer.models import LABEL_NAMES, MODELS, Prediction
+from ecgviewer.models import MODELS, Prediction
 
 _WIDEST = "Spectrogram CNN Normal 69% ?"
 Answer = Prediction | str
@@ -63,7 +63,7 @@ class AnswerTable(QTreeWidget):
             elif isinstance(answer, Prediction):
                 text = wording.answer(answer.probabilities) + " ?" * answer.uncertain
                 text = text.replace("Normal", "Not AF") if answer.restriction else text
-                colour = theme.classes[answer.label]
+                colour = wording.class_colour(theme, answer.label, answer.probabilities)
                 tip = f"{all_classes(answer)}\n{tip}"
             row.setText(1, text)
             row.setForeground(1, QColor(colour))
@@ -72,4 +72,4 @@ class AnswerTable(QTreeWidget):
 
 def all_classes(prediction: Prediction) -> str:
     shares = prediction.probabilities
-    return " · ".join(f"{LABEL_NAMES[k]} {percent(shares[k])}" for k in prediction.classes)
+    return " · ".join(f"{prediction.names[k]} {percent(shares[k])}" for k in prediction.classes)

@@ -9,11 +9,10 @@ from PyQt6.QtWidgets import QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.background import Task
+from ecgviewer.gui.inference import wording
 from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.inference.subject import Stretch
 from ecgviewer.gui.mosaic import Mosaic
-from ecgviewer.gui.prediction import wording
-from ecgviewer.gui.prediction.predictor import failure_text
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.systems.answers import Answer, AnswerTable, all_classes
 from ecgviewer.gui.systems.plots import CurvePlot, PicturePlot
@@ -115,7 +114,7 @@ class ModelsTab(QWidget):
                     ViewSystem(stretch.read(), model), Priority.EXPLANATION, task.check
                 ),
                 lambda view: self._show(view, view.reason or _NO_PICTURE),
-                lambda error: self._show(SystemView(), failure_text(self._shell, error)),
+                lambda error: self._show(SystemView(), wording.failure_text(self._shell, error)),
             )
 
     def _show(self, view: SystemView, why_not: str | None) -> None:
@@ -123,7 +122,8 @@ class ModelsTab(QWidget):
         self.mosaic.set_maps(view.activations)
         if view.course and self._asked:
             start, stop = self._asked.span
-            self.curve.show_course(*view.course, stop - start)
+            labels = model_card(self.table.current).outputs
+            self.curve.show_course(*view.course, stop - start, labels)
         has_curve = view.course is not None or (view.picture is not None and self._show_roc())
         for column, widget, shown in (
             (2, self._first_layer, view.activations is not None),

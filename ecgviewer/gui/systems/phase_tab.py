@@ -7,9 +7,9 @@ from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from ecgviewer.errors import EcgError
+from ecgviewer.gui.inference import wording
 from ecgviewer.gui.inference.subject import Stretch
 from ecgviewer.gui.plots import LEFT_GUTTER, Plot
-from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.prediction import STRETCH
 from ecgviewer.gui.widgets import faded

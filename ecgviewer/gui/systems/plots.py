@@ -8,10 +8,11 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
 
 from ecgviewer.gui.colours import COLOUR_MAP, Scale
+from ecgviewer.gui.inference.wording import class_colour
 from ecgviewer.gui.plots import Plot
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.widgets import small_font
-from ecgviewer.models import LABEL_NAMES, LABELS
+from ecgviewer.models.labels import class_names
 from ecgviewer.models.views import Picture
 from ecgviewer.signals import Floats
 
@@ -59,8 +60,10 @@ class CurvePlot(Plot):
         self.getAxis("left").setTicks([[(tick, f"{tick}%") for tick in (0, 50, 100)]])
         state.watch(self._draw, state.theme)
 
-    def show_course(self, times: Floats, probabilities: Floats, duration: float) -> None:
-        self.curves = {k: (times, 100 * p) for k, p in zip(LABELS, probabilities.T, strict=True)}
+    def show_course(
+        self, times: Floats, probabilities: Floats, duration: float, labels: Sequence[str]
+    ) -> None:
+        self.curves = {k: (times, 100 * p) for k, p in zip(labels, probabilities.T, strict=True)}
         self._guide = (duration, duration), (0, 100)
         tip = "The fused answer from the signal so far. Past the dashed line, the record repeats."
         self._frame("As it arrives", tip, " s", float(times[-1]))
@@ -79,9 +82,9 @@ class CurvePlot(Plot):
         lowest = area.top()
         for label in sorted(ends, key=ends.__getitem__, reverse=True):
             if ends[label] >= 100 * _NAMED_FROM:
-                name, end = LABEL_NAMES[label], QPointF(0, ends[label])
+                name, end = class_names(self.curves)[label], QPointF(0, ends[label])
                 lowest = max(self.view_box.mapViewToScene(end).y(), lowest) + metrics.ascent() + 1
-                painter.setPen(QColor(self.state.theme.value.classes[label]))
+                painter.setPen(QColor(class_colour(self.state.theme.value, label, self.curves)))
                 painter.drawText(
                     QPointF(area.right() - metrics.horizontalAdvance(name), lowest), name
                 )
@@ -101,5 +104,7 @@ class CurvePlot(Plot):
         self.plotItem.clear()
         self.plotItem.plot(*self._guide, pen=pg.mkPen(theme.muted, style=Qt.PenStyle.DashLine))
         for label, (x, y) in self.curves.items():
-            pen = pg.mkPen(theme.classes.get(label, theme.accent), width=1.6)
+            pen = pg.mkPen(
+                class_colour(theme, label, self.curves) if label else theme.accent, width=1.6
+            )
             self.plotItem.plot(x, y, pen=pen, antialias=True)

@@ -9,7 +9,7 @@ from scipy.special import expit
 from torch import nn
 
 from ecgviewer.models.decision import Decision, as_logits
-from ecgviewer.models.labels import LABELS
+from ecgviewer.models.labels import LABEL_NAMES, LABELS
 from ecgviewer.models.published.frames import log_spectra
 from ecgviewer.models.published.row_densenet import RowDenseNet
 from ecgviewer.models.published.rubin_features import Reading, features, read
@@ -80,13 +80,21 @@ def decide(system: RubinSystem, strip: Strip, settings: Mapping[str, Any]) -> De
     answers = network(torch.from_numpy(segments[:, None])).softmax(dim=1)
     probabilities = answers.mean(dim=0).double().numpy()
     variants = {WITHOUT_BOOSTING: as_logits(probabilities)}
-    stage = f"Decided by the {network.seconds} s DenseNet."
+    decider, why = f"{network.seconds} s DenseNet", ""
+    label = LABELS[probabilities.argmax()]
     normal, other = probabilities[[NORMAL, OTHER]]
     if probabilities.argmax() in (NORMAL, OTHER) and abs(normal - other) < settings["close_call"]:
         share = expit(2 * system.booster.margin(features(reading)))
         probabilities[[NORMAL, OTHER]] = (normal + other) * np.array([1 - share, share])
-        stage = "Decided by the boosted step: the DenseNet had Normal and Other close."
-    return Decision(as_logits(probabilities), stage, variants=variants)
+        decider, why = "boosted step", ": the DenseNet had Normal and Other close"
+        label = LABELS[OTHER if share > 0.5 else NORMAL]
+    return Decision(
+        as_logits(probabilities),
+        f"Decided by the {decider}{why}.",
+        variants=variants,
+        stage_label=label,
+        overruled=f"The {decider} chose {LABEL_NAMES[label]}, and calibration overruled it.",
+    )
 
 
 def picture(system: RubinSystem, strip: Strip, settings: Mapping[str, Any]) -> Picture:
