@@ -15,7 +15,9 @@ from ecgviewer.spectra import METHODS, spectrogram
 from ecgviewer.spectra.methods import check_columns, resolve_settings
 from ecgviewer.spectra.parameters import HOP, Parameter, Settings
 
-_PLAIN_SYMBOLS = str.maketrans({"λ": "lam", "κ": "growth", "γ": "gamma", "₀": "0", "·": "*"})
+_PLAIN_SYMBOLS = str.maketrans(
+    {"λ": "lam", "κ": "growth", "ν": "slope", "γ": "gamma", "₀": "0", "·": "*"}
+)
 
 
 def _flag(name: str) -> str:

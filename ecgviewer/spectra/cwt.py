@@ -19,6 +19,7 @@ from ecgviewer.spectra.toeplitz import fast_size
 
 _PYWAVELETS = {"morlet": "cmor1.5-1.0", "gaussian": "cgau4", "mexican-hat": "mexh"}
 _BATCH_CELLS = 2**14
+_VECTOR_ROWS = 4
 _SHORTEST_REACH = 256  # samples; a wavelet that half the rate cuts off rings for longer
 _NEGLIGIBLE = 1e-6
 _WIDTHS = 4  # standard deviations of the envelope that count as its reach
@@ -80,8 +81,8 @@ def _margin(settings: Settings, fs: float) -> float:
     return _wavelet(settings["wavelet"], settings["time_bandwidth"]).reach / float(settings["f0"])
 
 
-def _rows(job: Job, y: Floats, wavelet: _Wavelet, frequencies: Floats) -> Floats:
-    """Transform only as much of `y` as the longest of these rows' wavelets can see."""
+def _rows(job: Job, y: Floats, wavelet: _Wavelet, frequencies: Floats, magnitude: Floats) -> None:
+    """Fill `magnitude`, transforming only as much of `y` as these rows' longest wavelet sees."""
     columns, hop = job.columns, job.columns.step
     reach = max(math.ceil(1.25 * wavelet.reach / frequencies[0] * job.fs), _SHORTEST_REACH)
     before, after = min(reach, columns[0]), min(reach, len(y) - columns[-1])
@@ -93,34 +94,34 @@ def _rows(job: Job, y: Floats, wavelet: _Wavelet, frequencies: Floats) -> Floats
     piece = np.zeros(size)
     piece[: columns[-1] + after - columns[0]] = y[columns[0] : columns[-1] + after]
     piece[size - before :] = y[columns[0] - before : columns[0]]
-    spectrum = scipy.fft.rfft(piece) * (2 / hop)
+    pairs = np.result_type(job.dtype, np.complex64)
+    spectrum = (scipy.fft.rfft(piece) * (2 / size)).astype(pairs)
 
-    magnitude = np.empty((len(frequencies), len(columns)))
-    batch = max(1, _BATCH_CELLS // folded_size)
+    # SciPy transforms several rows at a time, as many as fit in the processor's vectors.
+    batch = _VECTOR_ROWS * max(1, _BATCH_CELLS // (_VECTOR_ROWS * folded_size))
     for first in range(0, len(frequencies), batch):
         job.progress(frequencies[first] / job.frequencies[-1] * 0.99)
         peaks = frequencies[first : first + batch] * size / job.fs
         low = max(1, math.floor(wavelet.band[0] * peaks[0]))
         high = min(len(spectrum), math.ceil(wavelet.band[1] * peaks[-1]))
         # The band is moved down to zero, which turns the phase and leaves the magnitude.
-        bands = np.zeros(
-            (len(peaks), max(1, -(-(high - low) // folded_size)) * folded_size), complex
+        bands = np.zeros((len(peaks), max(1, -(-(high - low) // folded_size)) * folded_size), pairs)
+        gains = wavelet.response(
+            np.arange(low, high, dtype=job.dtype) / peaks[:, None].astype(job.dtype)
         )
-        gains = wavelet.response(np.arange(low, high) / peaks[:, None])
         np.multiply(spectrum[low:high], gains, out=bands[:, : gains.shape[1]])
         if bands.shape[1] > folded_size:
             bands = bands.reshape(len(peaks), -1, folded_size).sum(axis=1)
-        waves = scipy.fft.ifft(bands, overwrite_x=True)[:, : len(columns)]
+        waves = scipy.fft.ifft(bands, norm="forward", overwrite_x=True)[:, : len(columns)]
         np.abs(waves, out=magnitude[first : first + batch])
-    return magnitude
 
 
 def _compute(job: Job, settings: Settings) -> Estimate:
     wavelet, y = _wavelet(settings["wavelet"], settings["time_bandwidth"]), bridge_gaps(job.y)
-    magnitude = np.empty((len(job.frequencies), len(job.columns)))
+    magnitude = np.empty((len(job.frequencies), len(job.columns)), job.dtype)
     for octave in range(len(job.frequencies).bit_length()):
         part = slice(2**octave - 1, 2 ** (octave + 1) - 1)
-        magnitude[part] = _rows(job, y, wavelet, job.frequencies[part])
+        _rows(job, y, wavelet, job.frequencies[part], magnitude[part])
     return Estimate(magnitude)
 
 
@@ -131,4 +132,6 @@ METHOD = Method(
     parameters=(M, F0, WAVELET, TIME_BANDWIDTH),
     compute=_compute,
     margin=_margin,
+    measures="amplitude in the wavelet",
+    independent_rows=True,
 )

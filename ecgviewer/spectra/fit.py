@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from ecgviewer.beats import detect_r_peaks
 from ecgviewer.errors import EcgError
 from ecgviewer.signals import Floats, Progress, as_rate, as_signal, true_runs
 from ecgviewer.spectra import fourierks
@@ -20,6 +21,10 @@ _FEWEST_SAMPLES = 100
 _RATIOS = (1e-6, 1e6)  # of R to q
 _GRID = 6
 _MOST_TRIALS = 200
+_FIXED = ("m", "f0", "lam_growth", "q_slope")
+_QRS_BAND = (8.0, 30.0)  # Hz
+_SPIKY = 4.0  # kurtosis; that of the model's own signals is 3
+_DECAYS_A_BEAT = 8.0  # halfway to the next beat, a beat has then faded to 2%
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,7 @@ class Fit:
     """`lam` is in 1/s; `q` and `r` are variances, in the signal's unit squared.
 
     `at_limit` names what ended on the edge of the search, "λ" or "q/R": the signal does not
-    settle that value.
+    settle that value. `kept_beats` says that λ was raised to keep an ECG's beats apart.
     """
 
     lam: float
@@ -35,6 +40,7 @@ class Fit:
     r: float
     log_likelihood: float
     at_limit: tuple[str, ...]
+    kept_beats: bool = False
 
 
 def _profile(bank: Oscillators, ratio: float, y: Floats) -> tuple[float, float]:
@@ -60,23 +66,58 @@ def _longest_stretch(y: Floats) -> Floats:
     return y[start:stop]
 
 
+def _least_lam_for_beats(y: Floats, fs: float) -> float:
+    """Return the λ (1/s) from which a picture shows single beats, or 0 if `y` has none."""
+    if fs < 2 * _QRS_BAND[1]:
+        return 0.0
+    spectrum, frequencies = scipy.fft.rfft(np.diff(y)), scipy.fft.rfftfreq(len(y) - 1, 1 / fs)
+    spectrum[(frequencies < _QRS_BAND[0]) | (frequencies > _QRS_BAND[1])] = 0
+    squares = scipy.fft.irfft(spectrum) ** 2
+    if np.mean(squares**2) <= _SPIKY * np.mean(squares) ** 2:
+        return 0.0
+    intervals = np.diff(detect_r_peaks(y, fs)) / fs
+    interval = float(np.median(intervals)) if len(intervals) else 1.0
+    return min(_DECAYS_A_BEAT / interval, fs / 4)
+
+
 def fit_fourierks(
-    y: ArrayLike, fs: float, *, progress: Progress | None = None, **settings: float
+    y: ArrayLike,
+    fs: float,
+    *,
+    progress: Progress | None = None,
+    keep_beats: bool = False,
+    **settings: float,
 ) -> Fit:
-    """Return the λ, q and R under which `y`, sampled at `fs` Hz, is most likely.
+    """Return the λ, q and R of FourierKS under which a signal is most likely.
 
-    `settings` fix the rest of the model: `m`, `f0` and `lam_growth`. Of a signal with gaps, the
-    longest stretch is used. λ is sought from 3 / duration up to `fs`.
+    Args:
+        y: The samples, in any unit. Of a signal with gaps, the longest stretch is used.
+        fs: The sampling rate in Hz.
+        progress: Is called with the finished fraction, and may raise `Cancelled`.
+        keep_beats: An ECG is most likely under so small a λ that its beats run together in the
+            picture. With this, λ is at least 8 over the median RR interval if `y` has beats.
+            Otherwise it is sought from 3 over the duration up to `fs`.
+        **settings: The rest of the model, which stays fixed: `m`, `f0`, `lam_growth`, `q_slope`.
 
-    >>> fit = fit_fourierks(y, 300, m=100, f0=0.5)  # doctest: +SKIP
-    >>> spectrogram(y, 300, lam=fit.lam, q=fit.q, r=fit.r)  # doctest: +SKIP
+    Returns:
+        `lam` in 1/s, the variances `q` and `r` in the signal's unit squared, the
+        `log_likelihood`, and in `at_limit` the names of what the signal does not settle.
+
+    Raises:
+        EcgError: If the signal is flat, or has fewer than 100 samples without a gap.
+
+    >>> noise = np.random.default_rng(0).normal(0, 2, 400)
+    >>> round(fit_fourierks(noise, 100, m=2, f0=1).r)
+    4
     """
-    for name in settings.keys() - {"m", "f0", "lam_growth"}:
-        raise EcgError(f"A fit takes the settings m, f0 and lam_growth, not {name!r}.")
+    for name in settings.keys() - set(_FIXED):
+        raise EcgError(f"A fit takes the settings {', '.join(_FIXED)}, not {name!r}.")
     samples, rate = _longest_stretch(as_signal(y)), as_rate(fs)
     values, _ = resolve_settings(fourierks.METHOD, rate, settings)
     frequencies = values["f0"] * np.arange(1.0, values["m"] + 1)
-    bounds = np.log([(3 * rate / len(samples), rate), _RATIOS])
+    slowest = 3 * rate / len(samples)
+    for_beats = _least_lam_for_beats(samples, rate) if keep_beats else 0.0
+    bounds = np.log([(max(slowest, for_beats), rate), _RATIOS])
     trials = itertools.count()
 
     def profile(point: Floats) -> tuple[float, float]:
@@ -104,5 +145,7 @@ def fit_fourierks(
         raise EcgError("The model could not be fitted to this signal.")
     lam, ratio = np.exp(best)
     on_edge = np.abs(bounds - best[:, None]).min(axis=1) < 0.05
+    kept_beats = bool(for_beats > slowest and best[0] - bounds[0, 0] < 0.05)
+    on_edge[0] &= not kept_beats
     at_limit = tuple(itertools.compress(("λ", "q/R"), on_edge))
-    return Fit(float(lam), q, q * float(ratio), log_likelihood, at_limit)
+    return Fit(float(lam), q, q * float(ratio), log_likelihood, at_limit, kept_beats)

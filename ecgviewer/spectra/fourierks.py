@@ -12,7 +12,18 @@ import numpy as np
 from ecgviewer.signals import Floats
 from ecgviewer.spectra.method import Estimate, Job, Method
 from ecgviewer.spectra.oscillators import Oscillators
-from ecgviewer.spectra.parameters import ESTIMATE, F0, LAM, LAM_GROWTH, M, Parameter, Q, R, Settings
+from ecgviewer.spectra.parameters import (
+    ESTIMATE,
+    F0,
+    LAM,
+    LAM_GROWTH,
+    Q_SLOPE,
+    M,
+    Parameter,
+    Q,
+    R,
+    Settings,
+)
 from ecgviewer.spectra.recursion import run_recursion
 from ecgviewer.spectra.toeplitz import solve
 
@@ -34,10 +45,17 @@ def decay_rates(frequencies: Floats, settings: Settings) -> Floats:
     return rates
 
 
+def relative_q(rows: int, settings: Settings) -> Floats:
+    """Return the q of each of the lowest `rows` frequencies, as a share of the first one's."""
+    shares: Floats = np.arange(1.0, rows + 1) ** -settings.get("q_slope", 0.0)
+    return shares
+
+
 def fourier_bank(frequencies: Floats, fs: float, settings: Settings) -> Oscillators:
     """Return the model's oscillators at q = 1; the first is the constant term a₀."""
     terms = np.concatenate([[0.0], frequencies])
-    return Oscillators.of(terms, decay_rates(terms, settings), np.ones(len(terms)), fs)
+    variances = np.concatenate([[1.0], relative_q(len(frequencies), settings)])
+    return Oscillators.of(terms, decay_rates(terms, settings), variances, fs)
 
 
 def _is_slow(settings: Settings) -> bool:
@@ -46,15 +64,16 @@ def _is_slow(settings: Settings) -> bool:
 
 def _compute(job: Job, settings: Settings) -> Estimate:
     noise = settings["r"] / settings["q"]  # the mean depends on nothing but this ratio
+    bank = fourier_bank(job.frequencies, job.fs, settings)
     if job.timestamps is None and not _is_slow(settings):
-        bank = fourier_bank(job.frequencies, job.fs, settings)
         alpha = solve(bank, noise, job.y, job.progress)
         if alpha is not None:
-            return Estimate(bank.envelopes(alpha, job.columns)[1:], job.y - noise * alpha)
+            magnitude = bank.envelopes(alpha, job.columns, weights=bank.variances, dtype=job.dtype)
+            return Estimate(magnitude[1:], job.y - noise * alpha)
     rates = decay_rates(np.concatenate([[0.0], job.frequencies]), settings)
     walks = settings["dynamics"] == "random-walk"
     smooth = settings["estimate"] == "smoother"
-    return run_recursion(job, None if walks else rates, 1.0, noise, smooth=smooth)
+    return run_recursion(job, None if walks else rates, bank.variances, noise, smooth=smooth)
 
 
 def _margin(settings: Settings, fs: float) -> float:
@@ -62,7 +81,8 @@ def _margin(settings: Settings, fs: float) -> float:
         return TIME_CONSTANTS / float(settings["lam"])
     # A random walk forgets only by measuring: as fast as one coefficient is tracked in the noise,
     # and no faster than neighbouring frequencies can be told apart.
-    tracking = math.sqrt(settings["q"] * fs / (2 * settings["r"]))
+    least_q = settings["q"] * relative_q(settings["m"], settings).min()
+    tracking = math.sqrt(least_q * fs / (2 * settings["r"]))
     return TIME_CONSTANTS / min(tracking, float(settings["f0"]))
 
 
@@ -70,9 +90,10 @@ METHOD = Method(
     name="fourierks",
     title="FourierKS",
     summary="Kalman smoother on a Fourier series with drifting coefficients",
-    parameters=(LAM, Q, R, M, F0, LAM_GROWTH, ESTIMATE, DYNAMICS),
+    parameters=(LAM, Q, R, M, F0, LAM_GROWTH, Q_SLOPE, ESTIMATE, DYNAMICS),
     compute=_compute,
     margin=_margin,
     is_slow=_is_slow,
     takes_timestamps=True,
+    measures="each row's share",
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,11 +16,18 @@ MAX_CELLS = 2**28
 
 @dataclass(frozen=True, eq=False)
 class Spectrogram:
-    """`magnitude[j, k]` belongs to `frequencies[j]` (Hz) and `times[k]` (s).
+    """The magnitude of a signal by frequency and time, as `spectrogram` returns it.
 
-    `gaps` marks the columns whose sample is missing; their values are inferred from the
-    neighbours. The Kalman methods also give their `reconstruction` of the signal, one value a
-    sample. `settings` holds every value that was used, defaults included.
+    Attributes:
+        magnitude: Shaped (frequency, time), in the signal's unit; for BurgAR in that unit per √Hz.
+        frequencies: The frequency of each row, in Hz.
+        times: The time of each column, in seconds from the first sample.
+        method: The method's name, a key of `METHODS`.
+        settings: Every value that was used, by keyword, defaults included.
+        gaps: True for each column whose sample is missing. Its values are inferred from the
+            neighbouring samples.
+        reconstruction: The signal as a Kalman method's model explains it, one value a sample.
+            It is None for the other methods.
     """
 
     magnitude: Floats = field(repr=False)
@@ -42,6 +49,8 @@ class Job:
     columns: range
     timestamps: Floats | None
     progress: Progress
+    dtype: np.dtype[Any] = field(default_factory=lambda: np.dtype(np.float64))
+    """That of the magnitudes: float64 or float32."""
 
 
 class Estimate(NamedTuple):
@@ -55,7 +64,8 @@ class Method:
 
     `margin(settings, fs)` is how many seconds of signal on either side of a column still show in
     it. `is_slow(settings)` says whether they need a recursion that steps through every sample.
-    `unit` is that of the magnitude, with `{}` for the signal's.
+    `unit` is that of the magnitude, with `{}` for the signal's, and `measures` says in a few words
+    what it is the size of. With `independent_rows`, a row is the same whatever M is.
     """
 
     name: str
@@ -67,6 +77,8 @@ class Method:
     is_slow: Callable[[Settings], bool] = lambda settings: False
     unit: str = "{}"
     takes_timestamps: bool = False
+    measures: str = ""
+    independent_rows: bool = False
 
 
 def as_slice(indices: range) -> slice:

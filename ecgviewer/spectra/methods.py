@@ -1,10 +1,11 @@
 """The table of methods, and the one function that runs them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from ecgviewer.errors import EcgError
 from ecgviewer.signals import Floats, Progress, as_rate, as_signal
@@ -17,6 +18,11 @@ from ecgviewer.spectra.threads import single_threaded
 METHODS: dict[str, Method] = {
     module.METHOD.name: module.METHOD for module in (fourierks, oscks, stft, cwt, burg)
 }
+"""The five methods by name: "fourierks", "oscks", "stft", "cwt" and "burg".
+
+Each has a `title`, a one-line `summary`, and the `parameters` that `spectrogram` accepts for it.
+A parameter has a `name` (its keyword), a `default`, a `unit` and a line of `help`.
+"""
 
 
 def find_method(name: str) -> Method:
@@ -103,6 +109,13 @@ def _checked_timestamps(timestamps: ArrayLike, method: Method, count: int) -> Fl
     return times
 
 
+def _checked_dtype(dtype: DTypeLike) -> np.dtype[Any]:
+    with suppress(TypeError, ValueError):
+        if np.dtype(dtype) in (np.float32, np.float64):
+            return np.dtype(dtype)
+    raise EcgError(f"dtype must be float64 or float32, not {dtype!r}.")
+
+
 def spectrogram(
     y: ArrayLike,
     fs: float,
@@ -112,17 +125,28 @@ def spectrogram(
     columns: slice = slice(None),
     timestamps: ArrayLike | None = None,
     progress: Progress | None = None,
+    dtype: DTypeLike = "float64",
     **settings: Any,
 ) -> Spectrogram:
-    """Return the spectrogram of `y`, sampled at `fs` Hz and used as given; NaN marks a gap.
+    """Return the magnitude of a signal by frequency and time.
 
-    `method` is "fourierks", "oscks", "stft", "cwt" or "burg", and `settings` are those that
-    `METHODS[method].parameters` declares. For all of them the rows are f0, 2·f0 … m·f0 Hz, and
-    column k belongs to sample k·hop. Defaults are lowered to suit `fs`; given values never are.
+    For every method the rows are f0, 2·f0 … m·f0 Hz, and column k belongs to sample k·hop.
 
-    `columns` computes only that slice of the columns, and leaves the rest of `y` as their margin.
-    FourierKS also takes uneven `timestamps` (s), for which `fs` is the typical rate. `progress`
-    is told the finished fraction, and may raise `Cancelled`.
+    Args:
+        y: The samples, in any unit. They are used as given, and NaN marks a gap.
+        fs: The sampling rate in Hz.
+        method: "fourierks", "oscks", "stft", "cwt" or "burg".
+        hop: The number of samples from one column to the next.
+        columns: Compute only this slice of the columns. The rest of `y` is then their margin.
+        timestamps: The time of each sample in seconds, if they are unevenly spaced; `fs` is then
+            the typical rate. Only FourierKS takes them.
+        progress: Is called with the finished fraction, and may raise `Cancelled`.
+        dtype: "float64", or "float32", which is faster and exact enough for a picture.
+        **settings: Those that `METHODS[method].parameters` declares, such as `m`, `f0` (Hz) and
+            `lam` (1/s). A default is lowered if it does not suit `fs`; a given value never is.
+
+    Raises:
+        EcgError: If the signal or a setting cannot be used. The message says which.
 
     >>> spectrogram(np.zeros(3000), 300, "fourierks", lam=10, m=100, hop=10).magnitude.shape
     (100, 300)
@@ -140,9 +164,10 @@ def spectrogram(
     # Every method is proportional to the signal, so its size need never overflow a square.
     scale = float(np.fmax.reduce(np.abs(samples))) or 1.0
     report = progress or (lambda fraction: None)
-    job = Job(samples / scale, rate, frequencies, wanted, times, report)
+    job = Job(samples / scale, rate, frequencies, wanted, times, report, _checked_dtype(dtype))
     with single_threaded():
         magnitude, reconstruction = chosen.compute(job, values)
+    magnitude = magnitude.astype(job.dtype, copy=False)
     magnitude *= scale
     if reconstruction is not None:
         reconstruction = np.where(missing, np.nan, reconstruction * scale)

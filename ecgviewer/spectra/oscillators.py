@@ -11,14 +11,16 @@ from typing import Any, Self
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ecgviewer.signals import Floats
 from ecgviewer.spectra.method import check_size
 
 Complexes = NDArray[np.complexfloating[Any, Any]]
 
-_BATCH_CELLS = 2**17
+_BATCH_CELLS = 2**16
+_BLOCK_SAMPLES = 24
+_NEGLIGIBLE = 1e-18
 
 
 def powers(z: Complexes, count: int) -> Complexes:
@@ -35,32 +37,50 @@ def powers(z: Complexes, count: int) -> Complexes:
 
 def _real_times_complex(real: Floats, table: Complexes) -> Complexes:
     """`real @ table` at half the cost of a complex product."""
-    product: Complexes = (real @ np.ascontiguousarray(table).view(float)).view(complex)
+    product: Complexes = (real @ np.ascontiguousarray(table).view(real.dtype)).view(table.dtype)
     return product
 
 
 def _carries(inputs: Complexes, decay: Complexes, start: Complexes) -> Complexes:
-    """Run `state = decay·state + input`, and return the state before each input."""
-    states = np.concatenate([start[None], inputs[:-1]])
-    for before, after in pairwise(states):
-        after += before * decay
-    return states
+    """Run `state = decay·state + input`, and return the state before each input.
+
+    The inputs are cut into runs that all step together from zero. What each run inherits from
+    the one before is added afterwards, so that Python takes only about 2·√n steps.
+    """
+    length = math.isqrt(len(inputs))
+    states = np.zeros((-(-len(inputs) // length) * length, *start.shape), inputs.dtype)
+    states[0], states[1 : len(inputs)] = start, inputs[:-1]
+    runs = states.reshape(-1, length, *start.shape)
+    decays = _without_tiny(powers(decay.ravel(), length + 1)[1:], inputs.dtype)
+    decays = decays.reshape(length, *start.shape)
+    for before, after in pairwise(runs.swapaxes(0, 1)):
+        after += before * decays[0]
+    for before, after in pairwise(runs):
+        after += before[-1] * decays
+    return states[: len(inputs)]
 
 
-def _step_groups(
-    blocks: Floats, weights: Complexes, decay: Complexes, state: Complexes, scratch: Complexes
-) -> Complexes:
-    """Run `state = decay·state + block·weights` in every group; return (step, group, pole)."""
-    groups, steps, hop = blocks.shape
-    by_step = blocks.transpose(1, 0, 2).reshape(-1, hop)
-    states = scratch[: len(by_step)]
-    np.matmul(by_step, np.ascontiguousarray(weights).view(float), out=states.view(float))
-    states = states.reshape(steps, groups, -1)
-    decays = np.tile(decay, (groups, 1))  # one flat loop is faster than broadcasting
-    for entry in states:
-        entry += state * decays
-        state = entry
-    return states
+def _without_tiny(table: Complexes, dtype: DTypeLike) -> Complexes:
+    """Return `table` as `dtype`, with zero for what would turn into slow subnormal numbers."""
+    cleaned: Complexes = np.where(np.abs(table) < _NEGLIGIBLE, 0, table).astype(dtype)
+    return cleaned
+
+
+def _block_kernels(table: Complexes, hop: int, causal: bool) -> Complexes:
+    """Return, for each pole, the matrix that takes one block to its columns.
+
+    `table` holds the powers of the poles up to the block's width. A matrix has a row for each
+    sample of the block, and then four for the real and imaginary parts of the two carries.
+    """
+    width = len(table) - 1
+    lags = np.arange(0, width, hop) - np.arange(width)[:, None]
+    future = table[:0:-1].conj() * (not causal)
+    by_lag = np.concatenate([future, table, 1j * future, 1j * table]).T
+    from_past, from_future = width + 1 + lags[0], lags[0]
+    turned = 2 * width + 1
+    carried = [from_past, from_past + turned, from_future, from_future + turned]
+    kernels: Complexes = np.take(by_lag, np.vstack([width + lags, *carried]), axis=1)
+    return kernels
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,56 +129,57 @@ class Oscillators:
         sums: Complexes = (_real_times_complex(blocks, fine) * coarse).sum(axis=0)
         return sums
 
-    def envelopes(self, x: Floats, samples: range, *, causal: bool = False) -> Floats:
+    def envelopes(
+        self,
+        x: Floats,
+        samples: range,
+        *,
+        causal: bool = False,
+        weights: Floats | None = None,
+        dtype: DTypeLike = np.float64,
+    ) -> Floats:
         """Return |Σ exp(−λ|k − n|Δt + iω(k − n))·x[n]| for each k in `samples`.
 
-        One row an oscillator. `causal` sums over n ≤ k only.
+        There is one row an oscillator, times its entry in `weights`. `causal` sums over n ≤ k only.
 
-        Each sum is a first-order recursion over blocks from one k to the next. Blocks are grouped,
-        and a coarse pass finds the state at each group's edge, so that all groups step together.
+        The signal is cut into blocks of a few columns. A first-order recursion over the blocks
+        finds what the past and the future carry into each. A block's columns are then one matrix
+        product of its samples and its two carries.
         """
         rows, columns, hop = len(self.exponents), len(samples), samples.step
-        steps = max(1, min(math.isqrt(columns) // 2 + 1, 256 // hop))
-        groups = -(-columns // steps)
-        width = steps * hop
-        check_size(2 * width * rows, "use a smaller hop")
+        steps = max(1, min(math.isqrt(columns // hop) // 2, _BLOCK_SAMPLES // hop))
+        count, width = -(-columns // steps), steps * hop
+        check_size(16 * width * rows, "use a smaller hop")
+        pairs = np.result_type(dtype, np.complex64)
         table = powers(np.exp(self.exponents), width + 1)
-
-        # Block c ends on column c's sample: it enters that column from the past, and the column
-        # before from the future.
-        start = samples.start - hop + 1
-        padded = np.zeros(groups * width + hop)
-        end = start + len(padded)
-        padded[max(-start, 0) : len(x) - start] = x[max(start, 0) : end]
-        past = padded[:-hop].reshape(groups, steps, hop)
-        future = padded[hop:].reshape(groups, steps, hop)[:, ::-1]
-        behind, ahead = table[-2::-1], table[1:].conj()
+        whole_block, table = np.stack([table[-1], table[-1].conj()]), _without_tiny(table, pairs)
+        start, end = samples.start, samples.start + count * width
+        blocks = np.zeros((count, width), dtype)
+        blocks.ravel()[: len(x) - start] = x[start:end]
 
         # Both directions run as one recursion; the future's steps are in reverse order.
-        inputs = np.empty((groups, 2, rows), complex)
-        inputs[:, 0] = _real_times_complex(padded[:-hop].reshape(groups, width), behind)
-        inputs[::-1, 1] = _real_times_complex(padded[hop:].reshape(groups, width), ahead)
-        edge = np.zeros((2, rows), complex)
+        inputs = np.empty((count, 2, rows), pairs)
+        inputs[:, 0] = _real_times_complex(blocks, table[-2::-1])
+        inputs[::-1, 1] = _real_times_complex(blocks, table[:-1].conj())
+        beyond = np.zeros((2, rows), complex)
         if start > 0:
-            edge[0] = self.power_sums(x[:start][::-1])
+            beyond[0] = self.power_sums(x[:start][::-1])
         if end < len(x):
-            edge[1] = self.power_sums(x[end:]).conj() * ahead[0]
-        carries = _carries(inputs, np.stack([table[-1], ahead[-1]]), edge)
-        directions = [
-            (past, behind[-hop:], table[hop], carries[:, 0]),
-            (future, ahead[:hop], ahead[hop - 1], carries[::-1, 1]),
-        ][: 1 if causal else 2]
+            beyond[1] = self.power_sums(x[end:]).conj()
+        carries = _carries(inputs, whole_block, beyond)
+        weighted = table if weights is None else table * weights.astype(dtype)
+        kernels = _block_kernels(weighted, hop, causal).view(dtype)
 
-        result = np.empty((groups, steps, rows))
-        batch = min(groups, max(1, _BATCH_CELLS // (steps * rows)))
-        scratch = np.empty((2, steps * batch, rows), complex)
-        for begin in range(0, groups, batch):
-            part = slice(begin, begin + batch)
-            sums = [
-                _step_groups(blocks[part], weights, decay, carried[part], out)
-                for (blocks, weights, decay, carried), out in zip(directions, scratch, strict=False)
-            ]
-            if not causal:
-                sums[0] += sums[1][::-1]
-            np.abs(sums[0].transpose(1, 0, 2), out=result[part])
-        return result.reshape(-1, rows)[:columns].T
+        result = np.empty((rows, count, steps), dtype)
+        batch = min(rows, max(1, _BATCH_CELLS // (count * (width + 4))))
+        extended = np.empty((batch, count, width + 4), dtype)
+        extended[:, :, :width] = blocks
+        carried = extended[:, :, width:].view(pairs)
+        sums = np.empty((batch, count, 2 * steps), dtype)
+        for first in range(0, rows, batch):
+            part, size = slice(first, first + batch), min(batch, rows - first)
+            carried[:size, :, 0] = carries[:, 0, part].T
+            carried[:size, :, 1] = carries[::-1, 1, part].T
+            np.matmul(extended[:size], kernels[part], out=sums[:size])
+            np.abs(sums[:size].view(pairs), out=result[part])
+        return result.reshape(rows, -1)[:, :columns]

@@ -14,10 +14,21 @@ import numpy as np
 import scipy
 
 from ecgviewer.signals import Floats, bridge_gaps
-from ecgviewer.spectra.fourierks import TIME_CONSTANTS, decay_rates
+from ecgviewer.spectra.fourierks import TIME_CONSTANTS, decay_rates, relative_q
 from ecgviewer.spectra.method import Estimate, Job, Method, check_size
 from ecgviewer.spectra.oscillators import Oscillators
-from ecgviewer.spectra.parameters import ESTIMATE, F0, LAM, LAM_GROWTH, M, Parameter, Q, R, Settings
+from ecgviewer.spectra.parameters import (
+    ESTIMATE,
+    F0,
+    LAM,
+    LAM_GROWTH,
+    Q_SLOPE,
+    M,
+    Parameter,
+    Q,
+    R,
+    Settings,
+)
 from ecgviewer.spectra.toeplitz import fast_size, whitening_filter
 
 START_PERIODS = 5
@@ -35,9 +46,11 @@ Q_B = Parameter(
 )
 
 
-def _bank(frequencies: Floats, fs: float, settings: Settings) -> Oscillators:
+def oscillator_bank(frequencies: Floats, fs: float, settings: Settings) -> Oscillators:
+    """Return the model's oscillators, each with its stationary variance q/(2λ)."""
     rates = decay_rates(frequencies, settings)
-    return Oscillators.of(frequencies, rates, settings["q"] / (2 * rates), fs)
+    diffusions = settings["q"] * relative_q(len(frequencies), settings)
+    return Oscillators.of(frequencies, rates, diffusions / (2 * rates), fs)
 
 
 def _bias_decay(bank: Oscillators, drift: float, noise: float, ceiling: float) -> float:
@@ -72,7 +85,7 @@ def _whitening_taps(bank: Oscillators, drift: float, noise: float, reach: int, m
 
 
 def _compute(job: Job, settings: Settings) -> Estimate:
-    bank = _bank(job.frequencies, job.fs, settings)
+    bank = oscillator_bank(job.frequencies, job.fs, settings)
     reach = math.ceil(_REACH / bank.slowest_decay) + 64
     check_size(16 * reach, "OscKS needs a larger lam at this sampling rate")
     y, noise = bridge_gaps(job.y), settings["r"]
@@ -83,20 +96,21 @@ def _compute(job: Job, settings: Settings) -> Estimate:
     innovations = scipy.fft.irfft(scipy.fft.rfft(y - start, size) * whiten)[: len(y)]
     job.progress(0.5)
     if settings["estimate"] == "filter":
-        magnitude = bank.envelopes(innovations, job.columns, causal=True)
-        magnitude *= (bank.variances * np.abs(bank.power_sums(taps[:reach])))[:, None]
+        gains = bank.variances * np.abs(bank.power_sums(taps[:reach]))
+        magnitude = bank.envelopes(
+            innovations, job.columns, causal=True, weights=gains, dtype=job.dtype
+        )
         return Estimate(magnitude, y - noise * taps[0] * innovations)
     # The steady state has seen an endless quiet past, and the weights reach back into it.
     alpha = scipy.fft.irfft(scipy.fft.rfft(innovations, size) * whiten.conj())
     alpha = np.concatenate([alpha[-reach:], alpha[: len(y)]])
     columns = range(job.columns.start + reach, job.columns.stop + reach, job.columns.step)
-    magnitude = bank.envelopes(alpha, columns)
-    magnitude *= bank.variances[:, None]
+    magnitude = bank.envelopes(alpha, columns, weights=bank.variances, dtype=job.dtype)
     return Estimate(magnitude, y - noise * alpha[reach:])
 
 
 def _margin(settings: Settings, fs: float) -> float:
-    bank = _bank(settings["f0"] * np.arange(1.0, settings["m"] + 1), fs, settings)
+    bank = oscillator_bank(settings["f0"] * np.arange(1.0, settings["m"] + 1), fs, settings)
     decay = _bias_decay(bank, settings["q_b"] / fs, settings["r"], min(bank.slowest_decay, 1.0))
     return TIME_CONSTANTS / (decay * fs)
 
@@ -105,7 +119,8 @@ METHOD = Method(
     name="oscks",
     title="OscKS",
     summary="Steady-state Kalman smoother on stochastic oscillators",
-    parameters=(LAM, Q, R, M, F0, Q_B, LAM_GROWTH, ESTIMATE),
+    parameters=(LAM, Q, R, M, F0, Q_B, LAM_GROWTH, Q_SLOPE, ESTIMATE),
     compute=_compute,
     margin=_margin,
+    measures="each row's share",
 )

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from ecgviewer.errors import EcgError
 
 Value = float | int | str
@@ -17,6 +19,7 @@ class Parameter:
     """One setting of a method: a number, or one of `choices`.
 
     `span` is the useful range, which a slider covers; `limits` is what is accepted at all.
+    `bends` are `(share of the travel, value)` points that the slider passes on its way.
     `scope` names the method where two use the same keyword for values of their own.
     """
 
@@ -30,6 +33,7 @@ class Parameter:
     log: bool = False
     choices: tuple[str, ...] = ()
     scope: str = ""
+    bends: tuple[tuple[float, float], ...] = ()
 
     @property
     def key(self) -> str:
@@ -39,6 +43,21 @@ class Parameter:
     @property
     def whole(self) -> bool:
         return isinstance(self.default, int)
+
+    def value_at(self, share: float) -> float:
+        """Return the value that lies `share` (0 to 1) of the way along the slider."""
+        shares, levels = self._travel()
+        level = float(np.interp(share, shares, levels))
+        return math.exp(level) if self.log else level
+
+    def share_of(self, value: float) -> float:
+        """Return where `value` lies along the slider, from 0 to 1."""
+        shares, levels = self._travel()
+        return float(np.interp(math.log(value) if self.log else value, levels, shares))
+
+    def _travel(self) -> tuple[tuple[float, ...], list[float]]:
+        shares, values = zip((0.0, self.span[0]), *self.bends, (1.0, self.span[1]), strict=True)
+        return shares, [math.log(value) if self.log else value for value in values]
 
     def checked(self, value: object) -> Value:
         """Return `value` as this parameter's type, or raise `EcgError`."""
@@ -102,20 +121,24 @@ LAM = Parameter(
     limits=(1e-9, 1e9),
     log=True,
 )
+# The Kalman pictures fade as q/R falls from 1 to 0.0001, and are at half their strength near 0.003
+# (FourierKS) and 0.07 (OscKS). Above 1 little changes, so that part gets little of the travel.
 Q = Parameter(
     name="q",
     symbol="q",
-    help="Process noise. Larger follows the signal closer.",
+    help="Process noise. Smaller dims the picture.",
     default=1.0,
-    span=(1e-3, 1e3),
+    span=(1e-4, 100),
+    bends=((0.6, 0.004), (0.85, 1.0)),
     log=True,
 )
 R = Parameter(
     name="r",
     symbol="R",
-    help="Measurement noise. Larger smooths more.",
+    help="Measurement noise. Larger dims the picture.",
     default=1.0,
-    span=(1e-3, 1e3),
+    span=(0.01, 1e4),
+    bends=((0.15, 1.0), (0.4, 250.0)),
     log=True,
 )
 LAM_GROWTH = Parameter(
@@ -125,6 +148,14 @@ LAM_GROWTH = Parameter(
     default=0.0,
     span=(0, 5),
     limits=(0, 1e3),
+)
+Q_SLOPE = Parameter(
+    name="q_slope",
+    symbol="ν",
+    help="Lets q fall with frequency, as q·(f₀/f)^ν.",
+    default=0.0,
+    span=(0, 4),
+    limits=(-4, 8),
 )
 ESTIMATE = Parameter(
     name="estimate",

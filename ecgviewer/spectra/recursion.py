@@ -21,8 +21,10 @@ _Step = tuple[int, Floats, Floats, Floats]
 class _Model:
     """The state is [a₀, a₁ … a_M, b₁ … b_M]. Without `rates` it does a random walk."""
 
-    def __init__(self, job: Job, rates: Floats | None, q: float) -> None:
-        self._job, self._q = job, q
+    def __init__(self, job: Job, rates: Floats | None, q: float | Floats) -> None:
+        self._job = job
+        each = np.broadcast_to(q, len(job.frequencies) + 1)
+        self.q: Floats = np.concatenate([each, each[1:]])
         self._rates = None if rates is None else np.concatenate([rates, rates[1:]])
         times = np.arange(len(job.y)) / job.fs if job.timestamps is None else job.timestamps
         self._times = times - times[0]
@@ -40,16 +42,21 @@ class _Model:
             basis = np.hstack([np.ones((len(phases), 1)), np.cos(phases), np.sin(phases)])
             if self._rates is None:
                 decay = np.ones_like(basis)
-                noise = self._q * self._intervals[part, None] * decay
+                noise = self.q * self._intervals[part, None] * decay
             else:
                 exponents = -np.outer(self._intervals[part], self._rates)
-                decay, noise = np.exp(exponents), -self._q * np.expm1(2 * exponents)
+                decay, noise = np.exp(exponents), -self.q * np.expm1(2 * exponents)
             for row in range(len(basis))[::order]:
                 yield start + row, basis[row], decay[row], noise[row]
 
 
-def run_recursion(job: Job, rates: Floats | None, q: float, r: float, *, smooth: bool) -> Estimate:
-    """Filter or smooth from the start m = 0, P = q·I. `rates` are λ for a₀ and each frequency."""
+def run_recursion(
+    job: Job, rates: Floats | None, q: float | Floats, r: float, *, smooth: bool
+) -> Estimate:
+    """Filter or smooth from the start m = 0, P = diag(q).
+
+    `rates` are λ for a₀ and each frequency, and `q` is one value or one for each of those.
+    """
     model = _Model(job, rates, q)
     count, rows = len(job.y), len(job.frequencies)
     check_size(count * model.size * smooth, "with these settings, use a shorter signal")
@@ -64,7 +71,7 @@ def run_recursion(job: Job, rates: Floats | None, q: float, r: float, *, smooth:
 
     blas = scipy.linalg.blas
     mean = np.zeros(model.size)
-    covariance = np.asfortranarray(q * np.eye(model.size))  # BLAS keeps its upper half only
+    covariance = np.asfortranarray(np.diag(model.q))  # BLAS keeps its upper half only
     diagonal = np.einsum("ii->i", covariance)
     shared_rate = rates is not None and np.ptp(rates) == 0
     for k, basis, decay, noise in model.steps((0, _FILTER_SHARE if smooth else 1)):
@@ -93,7 +100,7 @@ def run_recursion(job: Job, rates: Floats | None, q: float, r: float, *, smooth:
             adjoint += basis * (weighted_innovations[k] - gains[k] @ adjoint)
             adjoints[k] = adjoint
             adjoint *= decay
-        mean = q * adjoint
+        mean = model.q * adjoint
         for k, basis, decay, noise in model.steps((halfway, 1)):
             mean = decay * mean + noise * adjoints[k]
             keep(k, basis, mean)

@@ -41,11 +41,11 @@ def _opening_lines(request: ViewRequest) -> list[str]:
                     f"fs={record.fs!r})",
                 ]
         raise EcgError("This record has no file that a script could open.")
-    path, contents = read_contents(record.path)
+    path, contents = read_contents(record.path, record.part)
     for fs, unit in itertools.product((None, float(record.fs)), _UNITS):
         with suppress(EcgError):
             if _gives_same_samples(build_record(path, contents, Answers(fs, unit, lead)), request):
-                options = {"fs": fs, "unit": unit, "lead": lead}
+                options = {"fs": fs, "unit": unit, "lead": lead, "part": record.part}
                 given = ", ".join(f"{key}={value!r}" for key, value in options.items() if value)
                 return ["", f"record = ecgviewer.read_record({str(path)!r}, {given})"]
     raise EcgError(f"{record.path.name} has changed since it was opened; open it again.")
@@ -56,6 +56,8 @@ def _method_lines(request: ViewRequest) -> list[str]:
     options = [f"{name}={value!r}" for name, value in request.settings.items()]
     columns = read_excerpt(request)[2]
     grid = f"hop={excerpt.hop}, columns=slice({columns.start}, {columns.stop})"
+    if request.dtype != "float64":
+        grid += f", dtype={request.dtype!r}"
     if request.as_stamped:
         source = f"t, y = record.original({lead!r}, {excerpt.first / fs!r}, {excerpt.end / fs!r})"
         grid += ", timestamps=t"

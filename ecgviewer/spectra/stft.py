@@ -16,10 +16,11 @@ from ecgviewer.spectra.parameters import F0, M, Settings
 def _compute(job: Job, settings: Settings) -> Estimate:
     # A product with just the wanted rows beats an FFT that is padded to reach their spacing.
     taper = make_taper(job, settings)
-    basis = fourier_basis(job, len(taper)) * (2 * taper / taper.sum())[:, None]
-    magnitude = np.empty((len(job.columns), len(job.frequencies)))
+    basis = (fourier_basis(job, len(taper)) * (2 * taper / taper.sum())[:, None]).astype(job.dtype)
+    pairs = np.result_type(job.dtype, np.complex64)
+    magnitude = np.empty((len(job.columns), len(job.frequencies)), job.dtype)
     for part, frames in frame_batches(job, len(taper)):
-        np.abs((np.ascontiguousarray(frames) @ basis).view(complex), out=magnitude[part])
+        np.abs((np.ascontiguousarray(frames, job.dtype) @ basis).view(pairs), out=magnitude[part])
     return Estimate(magnitude.T)
 
 
@@ -30,4 +31,6 @@ METHOD = Method(
     parameters=(M, F0, *frame_parameters("stft", 0.16)),
     compute=_compute,
     margin=frame_margin,
+    measures="amplitude in the window",
+    independent_rows=True,
 )

@@ -71,7 +71,7 @@ class ViewRequest:
     """What one panel should show: `start` to `stop` seconds, on `pixels` columns of a screen.
 
     `centred` subtracts the lead's level first. `as_stamped` gives FourierKS the file's own uneven
-    samples in place of their even resampling.
+    samples in place of their even resampling. `dtype` is that of the magnitudes.
     """
 
     channel: Channel
@@ -82,6 +82,7 @@ class ViewRequest:
     settings: Settings
     centred: bool = True
     as_stamped: bool = False
+    dtype: str = "float64"
 
     @property
     def is_slow(self) -> bool:
@@ -173,6 +174,7 @@ def compute_view(request: ViewRequest, progress: Progress | None = None) -> View
         columns=columns,
         timestamps=times if request.as_stamped else None,
         progress=progress,
+        dtype=request.dtype,
         **request.settings,
     )
     estimate = result.reconstruction

@@ -41,7 +41,7 @@ def test_the_paper_preset_has_windows_of_eleven_samples(fs):
     assert [frame_length(paper.settings(m, fs), fs) for m in ("stft", "burg")] == [11, 11]
 
 
-@pytest.mark.parametrize("name", ["", " ", "x" * 61, "paper"])
+@pytest.mark.parametrize("name", ["", " ", "x" * 61, "paper", "as trained"])
 def test_bad_names(name):
     with pytest.raises(EcgError, match="name"):
         save_preset(name, Tuning())
@@ -51,6 +51,17 @@ def test_the_first_format_stays_readable():
     presets_path().parent.mkdir()
     presets_path().write_text('{"version": 1, "presets": {"Old": {"lam": 3, "stft.window": 0.5}}}')
     assert user_presets() == {"Old": Tuning({"lam": 3, "stft.window": 0.5})}
+
+
+def test_a_users_own_as_trained_keeps_its_meaning():
+    assert find_preset("as trained", 300)["lam"] == 20
+    presets_path().parent.mkdir()
+    presets_path().write_text('{"version": 1, "presets": {"as Trained": {"lam": 3}}}')
+    assert find_preset("As trained", 300) == Tuning({"lam": 3})
+    save_preset("As trained", Tuning({"lam": 4}))
+    save_preset("Sloped", Tuning({"q_slope": 2}))
+    assert user_presets() == {"As trained": Tuning({"lam": 4}), "Sloped": Tuning({"q_slope": 2})}
+    assert presets_path().read_text().count("q_slope") == 1
 
 
 @pytest.mark.parametrize(

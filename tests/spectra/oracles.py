@@ -6,20 +6,19 @@ from scipy.signal import lfilter
 
 
 def fourier_ks(y, t, *, lam, q, r, m, f0, smooth=True, random_walk=False):
-    """Eqs. 5–13. `lam` is one rate, or one for each of 0, f0 … m·f0. Returns S and H·m."""
+    """Eqs. 5–13. `lam` and `q` are numbers, or one for each of 0, f0 … m·f0. Returns S and H·m."""
     size = 2 * m + 1
-    lam = np.broadcast_to(lam, m + 1)
-    lam = np.concatenate([lam, lam[1:]])
+    lam, q = (np.broadcast_to(each, m + 1)[np.r_[0 : m + 1, 1 : m + 1]] for each in (lam, q))
     phases = 2 * np.pi * f0 * np.outer(t, np.arange(1, m + 1))
     H = np.column_stack([np.ones(len(t)), np.cos(phases), np.sin(phases)])
     dt = np.diff(t, prepend=t[0])
     psi = np.ones((len(t), size)) if random_walk else np.exp(-np.outer(dt, lam))
 
     def predict(P, k):
-        sigma = np.full(size, q * dt[k]) if random_walk else q * (1 - psi[k] ** 2)
+        sigma = q * dt[k] if random_walk else q * (1 - psi[k] ** 2)
         return P * np.outer(psi[k], psi[k]) + np.diag(sigma)
 
-    mean, P = np.zeros(size), q * np.eye(size)
+    mean, P = np.zeros(size), np.diag(q)
     means, covariances = np.empty((len(t), size)), []
     for k in range(len(t)):
         mean, P = psi[k] * mean, predict(P, k)
@@ -41,10 +40,10 @@ def osc_ks(y, fs, *, lam, q, r, m, f0, q_b, smooth=True, bias=0.0):
     """Eqs. 14–24, with G = P·Aᵀ·(P⁻)⁻¹ for the misprinted gain. Returns S and H·m."""
     dt = 1 / fs
     blocks, noises = [1.0], [q_b * dt]
-    for j, rate in enumerate(np.broadcast_to(lam, m), start=1):
+    for j, (rate, diffusion) in enumerate(np.broadcast(lam, q + np.zeros(m)), start=1):
         omega = 2 * np.pi * j * f0
         blocks.append(expm(np.array([[-rate, -omega], [omega, -rate]]) * dt))
-        noises += 2 * [q * (1 - np.exp(-2 * rate * dt)) / (2 * rate)]
+        noises += 2 * [diffusion * (1 - np.exp(-2 * rate * dt)) / (2 * rate)]
     A, H = block_diag(*blocks), np.array([1.0] + m * [1.0, 0.0])
     predicted = solve_discrete_are(A.T, H[:, None], np.diag(noises), np.array([[r]]))
     K = predicted @ H / (H @ predicted @ H + r)

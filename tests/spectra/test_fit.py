@@ -7,7 +7,7 @@ from scipy.stats import multivariate_normal
 from ecgviewer import EcgError
 from ecgviewer.errors import Cancelled
 from ecgviewer.spectra.fit import fit_fourierks
-from tests.spectra.oracles import drawn_from_model
+from tests.spectra.oracles import drawn_from_model, pulses
 
 GRID = {"m": 10, "f0": 2.0}
 
@@ -40,6 +40,14 @@ def test_uses_the_longest_stretch_between_gaps():
     y = drawn_from_model(900, 100, lam=3, q=1, r=2, **GRID)
     y[150] = np.nan
     assert fit_fourierks(y, 100, **GRID) == fit_fourierks(y[151:], 100, **GRID)
+
+
+def test_beats_are_kept_apart_on_request_and_a_signal_without_any_is_fitted_freely():
+    y = pulses(6, 100)
+    free, kept = (fit_fourierks(y, 100, keep_beats=keep, m=40, f0=1) for keep in (False, True))
+    assert kept.lam >= 7 and not free.kept_beats and kept.kept_beats == (free.lam < 7)
+    y = drawn_from_model(600, 100, lam=3, q=1, r=2, **GRID)
+    assert fit_fourierks(y, 100, keep_beats=True, **GRID) == fit_fourierks(y, 100, **GRID)
 
 
 def test_says_when_the_signal_does_not_settle_a_value():

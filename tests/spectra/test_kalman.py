@@ -8,14 +8,14 @@ import pytest
 from ecgviewer import read_record, spectrogram
 from ecgviewer.errors import Cancelled
 from ecgviewer.spectra import fourierks, toeplitz
-from ecgviewer.spectra.parameters import LAM, M, Q, R
+from ecgviewer.spectra.parameters import LAM, M
 from tests.spectra.oracles import error, fourier_ks, osc_ks, pulses
 
 FS = 60
 Y = pulses(4, FS)
 T = np.arange(len(Y)) / FS
 SMALL = {"lam": 3, "q": 2, "r": 0.5, "m": 10, "f0": 1.5}
-NOISES = [(Q.span[0], R.span[1]), (1, 1), (Q.span[1], R.span[0])]
+NOISES = [(1e-4, 1e4), (1, 1), (1e3, 1e-3)]
 CORNERS = list(itertools.product([LAM.span[0], 10, LAM.span[1]], NOISES, [1, 14]))
 
 
@@ -31,6 +31,7 @@ def test_fourierks_equals_the_recursion_over_the_sliders(fast_only, lam, noises,
     result = spectrogram(Y, FS, "fourierks", **settings)
     assert error(result.magnitude, expected) < 1e-6
     assert np.abs(result.reconstruction - fitted).max() < 1e-6
+    assert error(spectrogram(Y, FS, dtype="float32", **settings).magnitude, expected) < 1e-3
 
 
 @pytest.mark.parametrize(("lam", "noises", "m"), CORNERS)
@@ -40,6 +41,9 @@ def test_oscks_equals_the_recursion_over_the_sliders_ends_included(lam, noises, 
     result = spectrogram(Y, FS, "oscks", **settings)
     assert error(result.magnitude, expected) < 1e-5
     assert np.abs(result.reconstruction - fitted).max() < 1e-6
+    assert (
+        error(spectrogram(Y, FS, "oscks", dtype="float32", **settings).magnitude, expected) < 1e-3
+    )
 
 
 @pytest.mark.parametrize(("lam", "r"), [(LAM.span[0], 1e-6), (10, 1)])
@@ -54,6 +58,7 @@ def test_fourierks_in_the_hardest_corner_on_a_real_record(fast_only, data):
     settings = {"lam": 0.1, "q": 1e3, "r": 1e-3, "m": 30, "f0": 1}
     expected, _ = fourier_ks(y, np.arange(len(y)) / 300, **settings)
     assert error(spectrogram(y, 300, **settings).magnitude, expected) < 1e-5
+    assert error(spectrogram(y, 300, dtype="float32", **settings).magnitude, expected) < 1e-3
 
 
 def test_oscks_forgets_the_printed_zero_start_on_a_real_record(data):
@@ -106,6 +111,25 @@ def test_fourierks_variants_with_gaps(estimate, model, uneven):
     assert error(result.magnitude, expected[:, ::3]) < 1e-6
     np.testing.assert_allclose(result.times, t[::3])
     np.testing.assert_allclose(result.reconstruction, fitted + 0 * y, atol=1e-6)
+
+
+@pytest.mark.parametrize("slope", [-1, 1.5, 4])
+@pytest.mark.parametrize("estimate", ["smoother", "filter"])
+def test_a_q_for_each_frequency_equals_the_recursions(slope, estimate):
+    each = 2 * np.arange(1.0, 11) ** -slope
+    ours = {**SMALL, "q_slope": slope, "estimate": estimate, "hop": 3}
+    printed = {**SMALL, "smooth": estimate == "smoother"}
+    for dynamics in ("decay", "random-walk"):
+        expected, fitted = fourier_ks(
+            Y, T, **{**printed, "q": np.r_[2, each]}, random_walk=dynamics != "decay"
+        )
+        result = spectrogram(Y, FS, dynamics=dynamics, **ours)
+        assert error(result.magnitude, expected[:, ::3]) < 1e-6
+        assert error(result.reconstruction, fitted) < 1e-6
+    expected, fitted = osc_ks(Y, FS, q_b=1, bias=Y[:200].mean(), **{**printed, "q": each})
+    result = spectrogram(Y, FS, "oscks", **ours)
+    assert error(result.magnitude, expected[:, ::3]) < 1e-5
+    assert error(result.reconstruction, fitted) < 1e-6
 
 
 @pytest.mark.parametrize("length", [1, 2, 3, 17])

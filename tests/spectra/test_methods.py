@@ -69,6 +69,13 @@ def test_magnitude_is_proportional_to_the_signal(method, gain):
 
 
 @every_method
+def test_single_precision_is_close_to_double(method):
+    double, single = (spectrogram(Y, 300, method, hop=4, dtype=d) for d in (float, "float32"))
+    assert (double.magnitude.dtype, single.magnitude.dtype) == (np.float64, np.float32)
+    assert error(single.magnitude, double.magnitude) < 1e-5
+
+
+@every_method
 def test_a_gap_is_marked_and_spreads_no_nan(method):
     y = Y.copy()
     y[1500:1650], y[30] = np.nan, np.inf
@@ -125,6 +132,8 @@ def test_any_position_of_the_sliders_gives_finite_values(method):
         ({"columns": slice(3000, 4000)}, "rising slice of the 3000 columns"),
         ({"columns": slice(None, None, -1)}, "rising slice"),
         ({"columns": 3}, "rising slice"),
+        ({"dtype": int}, "float64 or float32"),
+        ({"dtype": "quick"}, "float64 or float32"),
         ({"hop": 0}, "hop must be"),
         ({"m": 300}, "m = 300 is too large .* half the sampling rate \\(150 Hz\\)"),
         ({"m": 100, "f0": 1.5}, "half the sampling rate"),

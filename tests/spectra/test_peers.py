@@ -7,6 +7,7 @@ from scipy import signal
 from statsmodels.regression.linear_model import burg
 
 from ecgviewer import spectrogram
+from ecgviewer.spectra.burg import _fit, _fit_by_lattice
 from ecgviewer.spectra.cwt import WAVELET
 from tests.spectra.oracles import error, pulses
 
@@ -34,6 +35,18 @@ def test_burg_equals_statsmodels(order, taper):
         _, response = signal.freqz(1, [1, *-coefficients], worN=result.frequencies, fs=FS)
         expected = np.sqrt(2 * variance / FS) * np.abs(response)
         np.testing.assert_allclose(result.magnitude[:, column], expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("noise", [1e-2, 1e-3, 1e-4, 1e-6])
+@pytest.mark.parametrize("order", [2, 8, 30])
+def test_burgs_shortcut_equals_the_lattice_however_predictable_the_signal(noise, order):
+    rng = np.random.default_rng(0)
+    tones = np.sin(np.outer(np.arange(60), rng.uniform(0, 1, 40)) + rng.uniform(0, 6, 40))
+    frames = tones + noise * rng.standard_normal(tones.shape)
+    frames[:, ::2] *= np.hanning(60)[:, None]
+    (filters, variances), exact = _fit(frames, order), _fit_by_lattice(frames, order)
+    np.testing.assert_allclose(variances, exact[1], rtol=1e-6)
+    np.testing.assert_allclose(filters, exact[0], atol=1e-5)
 
 
 def test_morlet_equals_pywavelets():
