@@ -11,6 +11,7 @@ from PyQt6.QtGui import QColor, QImage
 
 from ecgviewer.gui.state import Topic
 from ecgviewer.signals import Floats
+from ecgviewer.spectra.picture import DB_RANGE
 
 COLOUR_MAPS = {
     "viridis": "Viridis",
@@ -58,14 +59,28 @@ class Scale:
 
     def image(self, values: Floats, gap_colour: str) -> QImage:
         """Colour `values`, whose first row goes to the bottom."""
-        steps = (values[::-1] - self.low) * (_SHADES / (self.high - self.low))
-        np.clip(steps, 0, _SHADES - 1, out=steps)
-        indices = np.fmin(steps, _SHADES).astype(np.uint8, order="C")  # fmin replaces NaN
+        steps = np.empty(values.shape, np.result_type(values, np.float32))
+        np.multiply(values[::-1], _SHADES / (self.high - self.low), out=steps)
+        if self.low:
+            steps -= self.low * _SHADES / (self.high - self.low)
+        steps.clip(0, _SHADES - 1, out=steps)
+        indices = np.fmin(steps, _SHADES, out=steps).astype(np.uint8)  # fmin replaces NaN
         rows, columns = indices.shape
         pixels = indices.tobytes()  # named, because the image only borrows them
         image = QImage(pixels, columns, rows, columns, QImage.Format.Format_Indexed8)
-        image.setColorTable([*shades(self.colour_map).tolist(), QColor(gap_colour).rgb()])
+        image.setColorTable(_colour_table(self.colour_map, gap_colour))
         return image.convertToFormat(QImage.Format.Format_RGB32)
+
+
+def decibel_scale(top: float, colour_map: str) -> Scale:
+    """Return the logarithmic scale that reaches up to the magnitude `top`."""
+    high = math.ceil(20 * math.log10(top))
+    return Scale(high - DB_RANGE, high, "dB", colour_map)
+
+
+@cache
+def _colour_table(colour_map: str, gap_colour: str) -> list[int]:
+    return [*shades(colour_map).tolist(), QColor(gap_colour).rgb()]
 
 
 @cache

@@ -6,7 +6,7 @@ import numpy as np
 from PyQt6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 from PyQt6.QtTest import QTest
 
-from ecgviewer.gui.spectra.engine import Key
+from ecgviewer.gui.spectra.frames import Key
 from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.parameters import LAM, M, Q, R
@@ -23,7 +23,7 @@ class Paints(QObject):
     def __init__(self, spectra):
         super().__init__()
         self._engine, self._loop = spectra.engine, QEventLoop()
-        self._methods = {spectra.area.panels[Key(m)].viewport(): m for m in METHODS}
+        self._methods = {spectra.area.panels[Key(m)]: m for m in METHODS}
         self._shown, self._awaited = {}, set()
         self.times = {method: [] for method in METHODS}
         for viewport in self._methods:

@@ -7,6 +7,7 @@ from ecgviewer.gui.spectra.commands import Commands
 from ecgviewer.gui.spectra.controls import Controls
 from ecgviewer.gui.spectra.cursor_spectrum import CursorSpectrum
 from ecgviewer.gui.spectra.engine import Engine
+from ecgviewer.gui.spectra.gain_plot import GainPlot
 from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.spectra.overlay import ModelOverlay
 from ecgviewer.gui.spectra.presenter import Presenter
@@ -22,9 +23,11 @@ class Spectra:
         self.actions = Actions(shell, self.options, self.commands)
         self.area = Area(shell, self.options, self.engine, self.actions)
         self.presenter = Presenter(shell.state, self.options, self.engine, self.area.panels)
-        self.controls = Controls(shell, self.options, self.commands, self.actions)
+        self.gain_plot = GainPlot(shell, self.engine)
+        self.controls = Controls(shell, self.options, self.commands, self.actions, self.gain_plot)
         self.cursor_spectrum = CursorSpectrum(shell.state, self.options, self.engine)
         self.overlay = ModelOverlay(shell, self.options, self.engine)
+        self.actions.offer_levelling(self.presenter.holding)
         shell.place("spectra", self.area)
         shell.place("controls", self.controls)
         shell.add_tab("Spectrum", self.cursor_spectrum, order=60)

@@ -10,6 +10,7 @@ from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.spectra.commands import Commands
 from ecgviewer.gui.spectra.options import COMPARISONS, LAYOUTS, Options
 from ecgviewer.gui.state import Value
+from ecgviewer.gui.topics.spectra import level_again
 from ecgviewer.gui.widgets import menu_text
 from ecgviewer.spectra import METHODS
 
@@ -36,8 +37,31 @@ class Actions:
         self.decibels = self._switch("&Decibels", options.decibels, "colours", "D")
         self.decibels.setIconText("dB")
         self.lock = self._switch(
-            "&Lock levels", options.locked, "colours", "K", "Keep the colour scales while sliding"
+            "&Lock levels",
+            options.locked,
+            "colours",
+            "K",
+            "Keep the colour scales from page to page",
         )
+        self.level = shell.add_action(
+            _MENU,
+            "Le&vel again",
+            partial(level_again, state),
+            shortcut="Shift+K",
+            section="colours",
+            needs_record=False,
+            tip="Fit the colour scales to the pictures; they are held while Kalman settings change",
+        )
+        self.scales = shell.add_action(
+            _MENU,
+            "&Why the colour bars differ…",
+            commands.explain_scales,
+            shortcut="Alt+K",
+            section="colours",
+            needs_record=False,
+        )
+        self.lock.setIconText("Lock")
+        self.scales.setIconText("Units?")
         self._choice(f"{_MENU}/&Colour map", COLOUR_MAPS, options.colour_map, "colours")
 
         self.pin = shell.add_action(
@@ -58,6 +82,12 @@ class Actions:
         )
         self.residual = self._switch(
             "Resid&ual", options.residual, "signal", tip=tip.format("leaves unexplained")
+        )
+        self.gain_plot = self._switch(
+            "Gain a&nd resolution",
+            options.gain_plot,
+            "signal",
+            tip="Plot what the Kalman smoothers keep of each frequency, under the sliders",
         )
         self.centred = self._switch(
             "Subtract the lead's &offset",
@@ -82,7 +112,7 @@ class Actions:
             "&Fit to this signal",
             commands.fit,
             section="tune",
-            tip="Set λ, q and R by maximum likelihood on the view",
+            tip="Set λ, q and R by maximum likelihood on the view, keeping its beats apart",
         )
         self.undo_fit = add("Undo the fit", commands.undo_fit)
         self.copy = shell.add_action(
@@ -96,6 +126,13 @@ class Actions:
         state.watch(
             self._enable,
             *(state.record, options.tuning, options.pinned, commands.presets, commands.before_fit),
+        )
+
+    def offer_levelling(self, holding: Value[bool]) -> None:
+        """Enable "Level again" while it would change something."""
+        locked = self._options.locked
+        self._shell.state.watch(
+            lambda: self.level.setEnabled(holding.value or locked.value), holding, locked
         )
 
     def _switch(

@@ -6,12 +6,14 @@ from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QAction, QResizeEvent
 from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
+from ecgviewer.gui.axes import AXIS_HEIGHT, BAR_GUTTER
 from ecgviewer.gui.colours import COLOUR_MAPS
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.spectra.actions import Actions
-from ecgviewer.gui.spectra.engine import Engine, Key
+from ecgviewer.gui.spectra.engine import Engine
+from ecgviewer.gui.spectra.frames import Key
 from ecgviewer.gui.spectra.options import Options
-from ecgviewer.gui.spectra.panel import AXIS_HEIGHT, BAR_GUTTER, SpectrogramPanel
+from ecgviewer.gui.spectra.panel import SpectrogramPanel
 from ecgviewer.gui.state import Value
 from ecgviewer.gui.widgets import ElidedLabel, plain_tip
 from ecgviewer.spectra import METHODS
@@ -83,8 +85,9 @@ class Area(QWidget):
         for widget in (*self._comparison_buttons, _button(actions.pin)):
             bar.addWidget(widget)
         bar.addSpacing(10)
-        for widget in (_button(actions.decibels), _button(actions.lock), self.map_box):
-            bar.addWidget(widget)
+        for action in (actions.decibels, actions.level, actions.lock, actions.scales):
+            bar.addWidget(_button(action))
+        bar.addWidget(self.map_box)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -94,7 +97,7 @@ class Area(QWidget):
         state.watch(
             self._arrange, options.layout, options.focus, options.pinned, options.comparison
         )
-        state.watch(self._write_notes, engine.wanted, engine.outcomes, options.tuning)
+        state.watch(self._write_notes, engine.outcomes, state.record, options.tuning)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
@@ -144,7 +147,7 @@ class Area(QWidget):
 
     def _measure(self) -> None:
         if self._shown:
-            width = self._shown[0].picture_width() * self.devicePixelRatioF()
+            width = self._shown[0].data_area().width() * self.devicePixelRatioF()
             self._engine.pixels.set(max(_FEWEST_PIXELS, round(width)))
 
     def _write_notes(self) -> None:

@@ -9,9 +9,11 @@ from PyQt6.QtWidgets import QInputDialog, QMessageBox
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.background import Task
 from ecgviewer.gui.shell import Shell
-from ecgviewer.gui.spectra.engine import Engine, Key
+from ecgviewer.gui.spectra.engine import Engine
+from ecgviewer.gui.spectra.frames import Key
 from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.state import Value
+from ecgviewer.gui.topics.spectra import adopt
 from ecgviewer.gui.widgets import present
 from ecgviewer.review.presets import built_in_presets, delete_preset, save_preset, user_presets
 from ecgviewer.spectra import METHODS
@@ -20,11 +22,30 @@ from ecgviewer.spectra.snippet import as_python
 from ecgviewer.spectra.tuning import PARAMETERS, Tuning
 
 _MOST_FITTED = 20_000  # samples
+_SCALES = (
+    "Each method collects another width of the spectrum in a row. So compare the pictures' "
+    "shapes, and not their numbers.\n\n"
+    "FourierKS and OscKS share the signal out: all rows add up to it, so each holds only its own "
+    "{f0:.3g} Hz (f₀). A small q/R shrinks that further.\n\n"
+    "An STFT row holds all that its window of {window:.3g} s lets through, about {band:.3g} Hz, "
+    "and its neighbours count the same signal again. A QRS complex therefore reads about "
+    "{ratio:.3g} times as high as in FourierKS.\n\n"
+    "The CWT is scaled like the STFT, but its band widens with frequency. BurgAR shows the root "
+    "of a power density, which has another unit."
+)
 
 
 def _accepted(key: str, value: float) -> float:
     low, high = PARAMETERS[key].limits
     return float(f"{min(max(value, low), high):.3g}")
+
+
+def _fit_note(fit: Fit) -> str:
+    note = "Fitted by maximum likelihood"
+    note += ", with the least λ that keeps the beats apart." if fit.kept_beats else "."
+    if fit.at_limit:
+        note += f" The signal does not settle {' or '.join(fit.at_limit)}, as is usual if filtered."
+    return note
 
 
 class Commands:
@@ -51,7 +72,7 @@ class Commands:
 
     def apply_preset(self, name: str) -> None:
         self._chosen_preset = name
-        self._options.tuning.set(self.presets.value[name])
+        adopt(self._shell.state, self.presets.value[name])
 
     def ask_to_save_preset(self) -> None:
         dialog = QInputDialog(self._shell.window)
@@ -64,13 +85,23 @@ class Commands:
 
     def ask_to_delete_preset(self) -> None:
         name, buttons = self.current_preset, QMessageBox.StandardButton
-        box = QMessageBox(self._shell.window)
-        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setWindowTitle("Delete preset")
-        box.setText(f"Delete the preset “{name}”? The sliders stay where they are.")
+        question = f"Delete the preset “{name}”? The sliders stay where they are."
+        box = self._message_box("Delete preset", question)
         box.setStandardButtons(buttons.Yes | buttons.Cancel)
         box.accepted.connect(lambda: self._delete_preset(name))
+        box.open()
+
+    def explain_scales(self) -> None:
+        tuning = self._options.tuning.value
+        box = self._message_box(
+            "Why the colour bars differ",
+            _SCALES.format(
+                f0=tuning["f0"],
+                window=tuning["stft.window"],
+                band=2 / tuning["stft.window"],
+                ratio=2 / tuning["stft.window"] / tuning["f0"],
+            ),
+        )
         box.open()
 
     def fit(self) -> None:
@@ -80,17 +111,17 @@ class Commands:
         record = request.channel.record
         first = round(request.start * record.fs)
         end = min(round(request.stop * record.fs), first + _MOST_FITTED)
-        fixed = {name: request.settings[name] for name in ("m", "f0", "lam_growth")}
+        fixed = {name: request.settings[name] for name in ("m", "f0", "lam_growth", "q_slope")}
 
         def job(task: Task) -> Fit:
             y = request.channel.samples(first, end) - request.level
-            return fit_fourierks(y, record.fs, progress=task, **fixed)
+            return fit_fourierks(y, record.fs, progress=task, keep_beats=True, **fixed)
 
         self._fitter.submit(job, self._apply_fit, title="Fitting λ, q and R")
 
     def undo_fit(self) -> None:
         if (tuning := self.before_fit.value) is not None:
-            self._options.tuning.set(tuning)
+            adopt(self._shell.state, tuning)
 
     def copy_as_python(self) -> None:
         wanted = self._engine.wanted.value
@@ -107,6 +138,14 @@ class Commands:
 
         self._copier.submit(lambda _task: as_python(requests), done)
 
+    def _message_box(self, title: str, text: str) -> QMessageBox:
+        box = QMessageBox(self._shell.window)
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setWindowTitle(title)
+        box.setText(text)
+        return box
+
     def _apply_fit(self, fit: Fit) -> None:
         before = self._options.tuning.value
         # q_b keeps its proportion to q, or OscKS would take the whole signal for baseline.
@@ -117,18 +156,12 @@ class Commands:
             "q_b": before["q_b"] * fit.q / before["q"],
         }
         fitted = before.changed({key: _accepted(key, value) for key, value in values.items()})
-        note = "Fitted by maximum likelihood."
-        if fit.at_limit:
-            note = (
-                f"The fit ran to its limit in {' and '.join(fit.at_limit)}, so the model suits "
-                "this signal poorly. That is usual for a filtered ECG."
-            )
         with self._shell.state.batch():
             if fitted != before:
                 self.before_fit.set(before)
             self._fitted = fitted
-            self._options.tuning.set(fitted)
-            self.fit_note.set(note)
+            adopt(self._shell.state, fitted)
+            self.fit_note.set(_fit_note(fit))
 
     def _follow_tuning(self) -> None:
         if self._options.tuning.value != self._fitted:

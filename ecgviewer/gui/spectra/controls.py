@@ -17,6 +17,7 @@ from PyQt6.QtWidgets import (
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.spectra.actions import Actions
 from ecgviewer.gui.spectra.commands import Commands
+from ecgviewer.gui.spectra.gain_plot import GainPlot
 from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.spectra.rows import ChoiceBox, Row, make_row
 from ecgviewer.gui.widgets import ElidedLabel, label, plain_tip
@@ -70,7 +71,7 @@ class Controls(QWidget):
     """`rows` are by `Parameter.key`, and `sections` are the buttons that unfold the groups."""
 
     def __init__(
-        self, shell: Shell, options: Options, commands: Commands, actions: Actions
+        self, shell: Shell, options: Options, commands: Commands, actions: Actions, gain: GainPlot
     ) -> None:
         super().__init__()
         self._shell, self._options, self._commands = shell, options, commands
@@ -91,6 +92,7 @@ class Controls(QWidget):
         more.clicked.connect(lambda: menu.popup(more.mapToGlobal(more.rect().bottomLeft())))
         self._add_line(label("Preset", "muted"), self.preset_box, more, stretched=1)
         self._add_rows(self._layout, _MAIN, after=more)
+        self._layout.addWidget(gain)
 
         self.ratio = ElidedLabel()
         self.fit_button, self.undo_button = map(_push_button, (actions.fit, actions.undo_fit))
@@ -109,6 +111,7 @@ class Controls(QWidget):
         state.watch(self._list_presets, commands.presets)
         state.watch(self._follow, options.tuning, options.for_tones, state.spectral_settings)
         state.watch(self._follow_fit, commands.fit_note, commands.before_fit)
+        state.watch(lambda: gain.setVisible(options.gain_plot.value), options.gain_plot)
         state.watch(self._follow_record, state.record)
 
     def _add_line(self, *widgets: QWidget, stretched: int) -> None:
@@ -153,7 +156,7 @@ class Controls(QWidget):
         self.sections[title] = button
         self._layout.addWidget(button)
         self._layout.addWidget(body)
-        unfold(self._shell.settings.get(key, title == _KALMAN))
+        unfold(self._shell.settings.get(key, False))
 
     def _list_presets(self) -> None:
         self.preset_box.clear()

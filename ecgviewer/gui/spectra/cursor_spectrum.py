@@ -5,10 +5,12 @@ from PyQt6.QtCore import QEvent, QLineF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from ecgviewer.gui.plots import Plot
-from ecgviewer.gui.spectra.engine import Engine, Key
+from ecgviewer.gui.spectra.engine import Engine
+from ecgviewer.gui.spectra.frames import Key
 from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.timefmt import format_time
+from ecgviewer.gui.topics.spectra import LEVELS
 from ecgviewer.gui.widgets import small_font
 from ecgviewer.signals import Floats
 from ecgviewer.spectra import METHODS
@@ -28,7 +30,9 @@ class CursorSpectrum(Plot):
         self.curves = {method: self.plotItem.plot(antialias=True) for method in METHODS}
         self.set_units(bottom=" Hz")
         state.watch(self._restyle, state.theme)
-        state.watch(self._follow, state.cursor, state.view, engine.outcomes, options.decibels)
+        state.watch(
+            self._follow, state.cursor, state.view, engine.outcomes, options.decibels, state[LEVELS]
+        )
 
     def showEvent(self, event: QEvent) -> None:
         super().showEvent(event)
@@ -65,14 +69,14 @@ class CursorSpectrum(Plot):
             curve.setPen(self._pen(index))
 
     def _column(self, method: str, time: float) -> tuple[Floats, Floats] | None:
-        frame = self._engine.frame(Key(method))
-        if frame is None or frame.top == 0 or not frame.picture.start <= time <= frame.picture.stop:
+        frame, top = self._engine.frame(Key(method)), self.state[LEVELS].value.get(method)
+        if frame is None or not top or not frame.picture.start <= time <= frame.picture.stop:
             return None
         result = frame.view.spectrogram
         column = int(np.abs(result.times - time).argmin())
         if result.gaps[column]:
             return None
-        return result.frequencies, result.magnitude[:, column] / frame.top
+        return result.frequencies, result.magnitude[:, column] / top
 
     def _follow(self) -> None:
         cursor, view, record = (

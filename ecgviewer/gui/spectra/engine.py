@@ -3,41 +3,27 @@
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 from ecgviewer.errors import Cancelled, EcgError
 from ecgviewer.gui.background import Task
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.spectra.ahead import NextPage
+from ecgviewer.gui.spectra.frames import Frame, KeptRows, Key, Outcome
 from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.state import Value
 from ecgviewer.gui.timefmt import format_duration
 from ecgviewer.signals import Progress
 from ecgviewer.spectra import METHODS
-from ecgviewer.spectra.picture import Picture, pooled, top_level
-from ecgviewer.spectra.view import Channel, View, ViewRequest, compute_view
+from ecgviewer.spectra.picture import pooled
+from ecgviewer.spectra.view import Channel, ViewRequest, compute_view
 
 _PATIENCE = 1.0  # s after which a frame that is already out of date is not worth finishing
+_GATHERING = 0.04  # s for which finished frames wait for the others, to be painted together
 _CANCELLED = "Cancelled. Move the view or change a setting to try again."
 
 
-class Key(NamedTuple):
-    """Names a panel: a method with the current settings or with the pinned ones."""
-
-    method: str
-    pinned: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    view: View
-    picture: Picture
-    top: float
-
-
-Outcome = Frame | str
-"""A frame, or the sentence that says why there is none."""
+_Result = tuple[Key, ViewRequest, Outcome]
 
 
 def _compute(request: ViewRequest, progress: Progress) -> Outcome:
@@ -48,7 +34,7 @@ def _compute(request: ViewRequest, progress: Progress) -> Outcome:
     except MemoryError:
         return "There is not enough memory for these settings."
     picture = pooled(view.spectrogram, request.start, request.stop, request.pixels)
-    return Frame(view, picture, top_level(picture))
+    return Frame(view, picture)
 
 
 class Engine:
@@ -66,6 +52,8 @@ class Engine:
         self.outcomes: Value[Mapping[Key, Outcome]] = Value(self._state, {})
         self.channel: Channel | None = None
         self._answered: dict[Key, ViewRequest] = {}
+        self._rows = KeptRows(_compute)
+        self._next_page = NextPage(shell, _compute, self._resume)
         self._worker = shell.worker("spectra")
         self._running: tuple[Task, ViewRequest] | None = None
         self._slow_workers = {pinned: shell.worker("slow spectra") for pinned in (False, True)}
@@ -89,9 +77,11 @@ class Engine:
         with self._state.batch():
             if not self.channel or (self.channel.record, self.channel.lead) != (record, lead):
                 self.channel = Channel(record, lead) if record else None
-                self._answered = {}
+                self._answered, self._rows = {}, KeptRows(_compute)
                 self.outcomes.set({})
+            before = self.wanted.value
             self.wanted.set(self._requests())
+            self._next_page.follow(before, self.wanted.value)
             self._drop_useless_work()
             self._start_work()
 
@@ -114,6 +104,7 @@ class Engine:
                 settings=tuning.settings(key.method, record.fs),
                 centred=options.centred.value,
                 as_stamped=stamped and METHODS[key.method].takes_timestamps,
+                dtype="float32",
             )
             for key, tuning in tunings.items()
         }
@@ -138,12 +129,14 @@ class Engine:
         batch: dict[Key, ViewRequest] = {}
         for key, request in self.wanted.value.items():
             twin = Key(key.method, not key.pinned)
-            if self.is_current(key):
+            if self.is_current(key) or self._next_page.is_coming(key, request):
                 continue
             if request.too_wide:
                 limit = format_duration(request.longest_span)
                 self._receive(key, request, f"Zoom in to {limit} or less to see it.")
-            elif self._answered.get(twin) == request and (frame := self.frame(twin)):
+            elif (self._answered.get(twin) == request and (frame := self.frame(twin))) or (
+                frame := self._next_page.frame(key, request)
+            ):
                 self._receive(key, request, frame)
             elif request.is_slow:
                 self._start_slow(key, request)
@@ -151,16 +144,20 @@ class Engine:
                 batch[key] = request
         if batch and (self._running is None or self._running[0].cancelled):
             task = self._worker.submit(
-                partial(self._compute_all, batch),
-                lambda _: self._finished(),
+                partial(self._compute_all, batch, self._rows),
+                self._finished,
                 partial(self._failed, batch),
                 title="Computing spectrograms",
                 cancelled=self._cancelled_by_user,
             )
             self._running = task, next(iter(batch.values()))
+        if all(map(self.is_current, self.wanted.value)):
+            self._next_page.prepare(self.wanted.value)
         self._publish()
 
-    def _compute_all(self, batch: Mapping[Key, ViewRequest], task: Task) -> None:
+    def _compute_all(
+        self, batch: Mapping[Key, ViewRequest], rows: KeptRows, task: Task
+    ) -> list[_Result]:
         def report(index: int, key: Key, fraction: float) -> None:
             task((index + fraction) / len(batch))
             # Safe on this thread: `wanted` is replaced, never changed.
@@ -168,14 +165,24 @@ class Engine:
             if outdated and time.monotonic() - task.started > _PATIENCE:
                 raise Cancelled
 
+        results: list[_Result] = []
         for index, (key, request) in enumerate(batch.items()):
+            if results and time.monotonic() - task.started > _GATHERING:
+                task.post(self._receive_all, results)
+                results = []
             task.check()
             with suppress(Cancelled):
-                outcome = _compute(request, partial(report, index, key))
-                task.post(self._receive, key, request, outcome)
+                outcome = rows.outcome(key, request, partial(report, index, key))
+                results.append((key, request, outcome))
+        return results
 
-    def _finished(self) -> None:
+    def _finished(self, results: list[_Result]) -> None:
         self._running = None
+        with self._state.batch():
+            self._receive_all(results)
+            self._start_work()
+
+    def _resume(self) -> None:
         with self._state.batch():
             self._start_work()
 
@@ -184,21 +191,23 @@ class Engine:
         self._give_up({key: request for key, request in wanted if not request.is_slow}, _CANCELLED)
 
     def _give_up(self, batch: Mapping[Key, ViewRequest], message: str) -> None:
-        for key, request in batch.items():
-            if self._answered.get(key) != request:
-                self._receive(key, request, message)
+        unanswered = (item for item in batch.items() if self._answered.get(item[0]) != item[1])
+        self._receive_all([(key, request, message) for key, request in unanswered])
 
     def _failed(self, batch: Mapping[Key, ViewRequest], error: Exception) -> None:
         self._give_up(batch, "This spectrogram could not be computed.")
         self._shell.report(error)
         if not any(request.is_slow for request in batch.values()):
-            self._finished()
+            self._finished([])
 
     def _start_slow(self, key: Key, request: ViewRequest) -> None:
         if self._slow_running.get(key) == request:
             return
         self._slow_running[key] = request
-        deliver = partial(self._receive, key, request)
+
+        def deliver(outcome: Outcome) -> None:
+            self._receive_all([(key, request, outcome)])
+
         self._slow_workers[key.pinned].submit(
             partial(_compute, request),
             deliver,
@@ -207,6 +216,12 @@ class Engine:
             cancelled=partial(deliver, _CANCELLED),
         )
 
+    def _receive_all(self, results: list[_Result]) -> None:
+        with self._state.batch():
+            for result in results:
+                self._receive(*result)
+            self._publish()
+
     def _receive(self, key: Key, request: ViewRequest, outcome: Outcome) -> None:
         if self._slow_running.get(key) == request:
             del self._slow_running[key]
@@ -214,9 +229,7 @@ class Engine:
             if self.is_current(key):
                 return  # a late frame must not replace the right one
             self._answered[key] = request
-            with self._state.batch():
-                self.outcomes.set({**self.outcomes.value, key: outcome})
-                self._publish()
+            self.outcomes.set({**self.outcomes.value, key: outcome})
 
     def _publish(self) -> None:
         self._state.spectrograms.set(

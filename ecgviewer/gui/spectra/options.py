@@ -5,7 +5,8 @@ from typing import TypeVar
 
 from ecgviewer.gui.colours import COLOUR_MAP, COLOUR_MAPS
 from ecgviewer.gui.settings import Settings
-from ecgviewer.gui.state import Value, ViewerState
+from ecgviewer.gui.state import Topic, Value, ViewerState
+from ecgviewer.gui.topics import spectra as topics
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.tuning import TONES_TUNING, Tuning
 
@@ -19,22 +20,26 @@ class Options:
     def __init__(self, state: ViewerState, settings: Settings) -> None:
         self._state, self._settings = state, settings
         self.layout = self._kept("layout", "grid", LAYOUTS)
-        self.focus = self._kept("focus", "fourierks", METHODS)
-        """The method that is shown when there is room for only one."""
-        self.colour_map = self._kept("colour_map", COLOUR_MAP.default, COLOUR_MAPS)
-        self.decibels = self._kept("decibels", False)
-        self.centred = self._kept("centred", True)
-        self.as_stamped = self._kept("as_stamped", False)
+        self.focus = self._kept("focus", topics.FOCUS, METHODS)
+        self.colour_map = self._kept("colour_map", COLOUR_MAP, COLOUR_MAPS)
+        self.decibels = self._kept("decibels", topics.DECIBELS)
+        self.centred = self._kept("centred", topics.CENTRED)
+        self.as_stamped = self._kept("as_stamped", topics.AS_STAMPED)
         self.reconstruction = self._kept("reconstruction", False)
         self.residual = self._kept("residual", False)
         self.comparison = self._kept("comparison", "side", COMPARISONS)
         self.locked = Value(state, False)
         self.pinned: Value[Tuning | None] = Value(state, None)
-        self.tuning = Value(state, Tuning.salvaged(settings.get("spectra.tuning", {})))
+        self.tuning = state[topics.TUNING]
+        self.tuning.set(Tuning.salvaged(settings.get("spectra.tuning", {})))
+        self.probing = Value(state, False)
+        """Whether q or R is being moved, so that the trace shows the reconstruction."""
+        self.gain_plot = state[Topic(False, "record")]
+        """It appears when q or R is first moved, and stays so that nothing jumps."""
         self.for_tones = Value(state, False)
         """The test tones are a hundred times slower than an ECG, and have a tuning of their own."""
         self._put_aside = TONES_TUNING
-        state.watch(lambda: state[COLOUR_MAP].set(self.colour_map.value), self.colour_map)
+        state.watch(self._follow_lock, self.locked, now=False)
         state.watch(self._suit_record, state.record)
         state.watch(self._keep_tuning, self.tuning, now=False)
         state.watch(self._publish, self.tuning, state.record)
@@ -54,6 +59,13 @@ class Options:
     def tune(self, key: str, value: object) -> None:
         self.tuning.set(self.tuning.value.changed({key: value}))
 
+    def probe(self, on: bool) -> None:
+        """Note that q or R has begun to move, or has come to rest."""
+        with self._state.batch():
+            self.probing.set(on)
+            if on:
+                self.gain_plot.set(True)
+
     def enlarge(self, method: str) -> None:
         """Show only `method`, or go back to the grid if it is enlarged already."""
         again = self.layout.value == "single" and self.focus.value == method
@@ -61,10 +73,19 @@ class Options:
             self.focus.set(method)
             self.layout.set("grid" if again else "single")
 
-    def _kept(self, name: str, default: T, allowed: Collection[T] | None = None) -> Value[T]:
+    def _follow_lock(self) -> None:
+        if not self.locked.value:
+            topics.level_again(self._state)
+
+    def _kept(
+        self, name: str, default: T | Topic[T], allowed: Collection[T] | None = None
+    ) -> Value[T]:
+        """Return a value that comes back at the next start. Given a topic, others see it too."""
         key = f"spectra.{name}"
-        stored = self._settings.get(key, default)
-        value = Value(self._state, stored if allowed is None or stored in allowed else default)
+        value: Value[T] = self._state[default if isinstance(default, Topic) else Topic(default)]
+        stored = self._settings.get(key, value.value)
+        if allowed is None or stored in allowed:
+            value.set(stored)
         self._state.watch(lambda: self._settings.set(key, value.value), value, now=False)
         return value
 

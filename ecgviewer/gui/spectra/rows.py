@@ -1,10 +1,9 @@
 """The row of controls for one declared parameter."""
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 
-from PyQt6.QtCore import QSignalBlocker, Qt
+from PyQt6.QtCore import QSignalBlocker, Qt, QTimer
 from PyQt6.QtGui import QMouseEvent, QWheelEvent
 from PyQt6.QtWidgets import (
     QComboBox,
@@ -20,9 +19,10 @@ from PyQt6.QtWidgets import (
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.widgets import ElidedLabel, label, plain_tip, set_role, small_font
-from ecgviewer.spectra.parameters import Parameter
+from ecgviewer.spectra.parameters import Parameter, Q, R
 
 _STEPS = 400
+_LINGER_MS = 1200  # for which the reconstruction stays after a key has moved q or R
 _TONES_SCALE = {"Hz": 0.01, "1/s": 0.01, "s": 100.0}
 
 
@@ -144,6 +144,8 @@ class SliderRow(Row):
             self.slider.setSingleStep(_STEPS // 100)
             self.slider.setPageStep(_STEPS // 10)
         self.slider.valueChanged.connect(lambda position: self._set(self._value_at(position)))
+        if parameter in (Q, R):
+            self._probe_while_moved()
         self.field = QLineEdit()
         self.field.setAccessibleName(f"Value of {parameter.symbol}")
         self.field.setAlignment(Qt.AlignmentFlag.AlignRight)
@@ -154,24 +156,33 @@ class SliderRow(Row):
         for column, widget in enumerate((self.slider, self.field, unit), start=1):
             self.grid.addWidget(widget, 0, column)
 
-    def _span(self) -> tuple[float, float]:
-        scale = _TONES_SCALE.get(self.parameter.unit, 1) if self._options.for_tones.value else 1
-        return self.parameter.span[0] * scale, self.parameter.span[1] * scale
+    def _probe_while_moved(self) -> None:
+        lingering, probe = QTimer(self), self._options.probe
+        lingering.setSingleShot(True)
+        lingering.setInterval(_LINGER_MS)
+        lingering.timeout.connect(lambda: probe(self.slider.isSliderDown()))
+        self.slider.sliderPressed.connect(lambda: probe(True))
+        self.slider.sliderReleased.connect(lambda: probe(False))
+        self.slider.valueChanged.connect(lambda: probe(True))
+        self.slider.valueChanged.connect(lambda: lingering.start())
+
+    def _scale(self) -> float:
+        """The factor by which the test tones shift this slider's range."""
+        if not self._options.for_tones.value:
+            return 1.0
+        if self.parameter in (Q, R):
+            return float(self._options.defaults[self.parameter.key])
+        return _TONES_SCALE.get(self.parameter.unit, 1.0)
 
     def _value_at(self, position: int) -> float:
         if self.parameter.whole:
             return position
-        (low, high), share = self._span(), position / _STEPS
-        value = low * (high / low) ** share if self.parameter.log else low + (high - low) * share
-        return float(f"{value:.3g}")
+        return float(f"{self._scale() * self.parameter.value_at(position / _STEPS):.3g}")
 
     def _position_of(self, value: float) -> int:
         if self.parameter.whole:
             return round(value)
-        low, high = self._span()
-        if self.parameter.log:
-            return round(_STEPS * math.log(value / low) / math.log(high / low))
-        return round(_STEPS * (value - low) / (high - low))
+        return round(_STEPS * self.parameter.share_of(value / self._scale()))
 
     def _show(self, value: object) -> None:
         assert isinstance(value, int | float)

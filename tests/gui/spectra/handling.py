@@ -1,11 +1,11 @@
 """Reading the panels' pixels, and working the sliders."""
 
 import numpy as np
-from PyQt6.QtCore import QPoint, QPointF, Qt
+from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtGui import QImage
 from PyQt6.QtTest import QTest
 
-from ecgviewer.gui.spectra.engine import Key
+from ecgviewer.gui.spectra.frames import Key
 from tests.gui.driving import LEFT, settle
 
 
@@ -29,7 +29,7 @@ def pixels(widget):
 
 
 def point(panel, time, frequency):
-    return panel.view_box.mapViewToScene(QPointF(time, frequency)).toPoint()
+    return panel.point_at(time, frequency).toPoint()
 
 
 def along(slider, share):

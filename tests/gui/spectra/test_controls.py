@@ -8,6 +8,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QInputDialog, QMessageBox
 
 from ecgviewer.gui.spectra import engine
+from ecgviewer.gui.spectra.frames import Key
 from ecgviewer.review.presets import presets_path, user_presets
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.tuning import PARAMETERS, Tuning
@@ -51,7 +52,7 @@ def test_a_drag_is_not_starved_and_skips_what_it_has_passed(
 ):
     monkeypatch.setattr(engine, "_PATIENCE", 600)
     slider, seen = spectra.controls.rows["lam"].slider, []
-    key = engine.Key("fourierks")
+    key = Key("fourierks")
     window.state.watch(
         lambda: seen.append(spectra.engine.frame(key).view.request.settings["lam"]),
         spectra.engine.outcomes,
@@ -120,7 +121,7 @@ def test_typed_values(window, spectra):
 
 
 def test_every_parameter_has_a_row(window, spectra):
-    for title in ("STFT", "CWT", "BurgAR"):
+    for title in ("More Kalman settings", "STFT", "CWT", "BurgAR"):
         click(window, spectra.controls.sections[title])
     assert {key for key, row in spectra.controls.rows.items() if row.isVisible()} == set(PARAMETERS)
     type_value(window, "stft.window", "0.5")
@@ -139,6 +140,7 @@ def test_m_is_limited_with_a_note_and_not_lost(window, spectra):
 
 
 def test_a_slow_variant_shows_progress_and_can_be_cancelled(window, spectra, qtbot, request):
+    click(window, spectra.controls.sections["More Kalman settings"])
     type_value(window, "m", "10")
     gate, status = request.getfixturevalue("gate"), window.shell.status
     choose(spectra.controls.rows["dynamics"].box, "Random walk")
@@ -153,13 +155,13 @@ def test_a_slow_variant_shows_progress_and_can_be_cancelled(window, spectra, qtb
     choose(spectra.controls.rows["estimate"].box, "Filter")
     settle(window)
     assert panel(window, "fourierks").message is None
-    assert panel(window, "fourierks").remark == "filter, random-walk"
+    assert panel(window, "fourierks").remark == "filter, random-walk, levels held"
 
 
 def test_fit_recovers_the_model_and_can_be_undone(window, spectra):
     y = drawn_from_model(8000, 800, lam=6, q=0.01, r=0.05, m=40, f0=4)
     show(window, record_of({"II": y}, fs=800.0))
-    type_value(window, "f0", "4")
+    spectra.options.tune("f0", 4)
     type_value(window, "m", "40")
     before = spectra.options.tuning.value
     click(window, spectra.controls.fit_button)

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint
+from PyQt6.QtGui import QFontMetricsF
 from PyQt6.QtTest import QTest
 
 from ecgviewer import spectrogram
-from ecgviewer.gui.spectra.engine import Key
+from ecgviewer.gui.spectra.frames import Key
+from ecgviewer.gui.spectra.margins import frequency_ticks
+from ecgviewer.gui.widgets import small_font
 from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.spectra import METHODS
 from tests.gui.driving import LEFT, action, hover, press, settle, show, trace_point
@@ -49,12 +52,15 @@ def test_layouts(window):
     assert len({panel(window, method).y() for method in METHODS}) == 5 and not averaged.isVisible()
     stft, trace = panel(window, "stft"), window.shell.trace
     for time in (1.0, 9.0):
-        under = stft.viewport().mapToGlobal(point(stft, time, 10)).x()
+        under = stft.mapToGlobal(point(stft, time, 10)).x()
         assert under == pytest.approx(trace.mapToGlobal(trace_point(window, time)).x(), abs=2)
+    line = QFontMetricsF(small_font(stft)).height()
+    assert len(frequency_ticks(0.25, 50.25, stft.data_area().height(), line)) >= 3
+    assert frequency_ticks(0.25, 50.25, 36, 13) == [0, 20, 40]
     press(window, "4")
     assert visible(window) == [Key("cwt")]
     press(window, "G")
-    QTest.mouseDClick(stft.viewport(), LEFT)
+    QTest.mouseDClick(stft, LEFT)
     settle(window)
     assert visible(window) == [Key("stft")]
     assert stft.picture.values.shape[1] == pytest.approx(stft.data_area().width(), abs=2)
@@ -82,7 +88,7 @@ def test_the_cursor_reads_the_picture_and_draws_five_spectra(window, spectra):
     show(window, record_of({"II": burst()}, fs=250.0))
     assert "Point at" in spectra.cursor_spectrum.message
     stft = panel(window, "stft")
-    hover(stft.viewport(), point(stft, 4, 30))
+    hover(stft, point(stft, 4, 30))
     cursor = window.state.cursor.value
     assert (cursor.time, cursor.frequency) == pytest.approx((4, 30), abs=0.6)
     name, value, unit = cursor.detail.split()
