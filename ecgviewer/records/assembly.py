@@ -21,7 +21,7 @@ from ecgviewer.records.leads import (
 from ecgviewer.records.limb_leads import with_limb_leads
 from ecgviewer.records.record import Annotations, Lead, Question, Record, Timestamps
 from ecgviewer.records.start_times import start_text
-from ecgviewer.records.timebase import at_rate, mark_holes, on_even_grid
+from ecgviewer.records.timebase import at_rate, grid_length, mark_holes, on_even_grid, stored_ranges
 from ecgviewer.signals import Floats
 
 
@@ -46,7 +46,7 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
         n_samples = max(round(c.n_samples * fs / (c.fs or fs)) for c in main)
         timestamps = None
     else:
-        n_samples = math.floor(float(times[-1]) * fs + 0.25) + 1
+        n_samples = grid_length(times, fs)
         times, channels = mark_holes(times, channels, fs)
         stored = channels
         timestamps = Timestamps(times, lambda lead, a, b: stored[lead].read(a, b).copy())
@@ -88,6 +88,7 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
         part=contents.part,
         watch=contents.watch,
         verify=contents.verify,
+        stored=stored_ranges(channels, fs),
     )
 
 

@@ -20,7 +20,8 @@ class Channel:
     """One signal in the file's own `unit` and at its own rate `fs` (Hz; None if not stated).
 
     `read(first, end)` is safe in several threads, and its result is never written to. `is_ecg`
-    is None where the format does not say, so that the name decides.
+    is None where the format does not say, so that the name decides. `stored` lists the ranges
+    (first, end) outside which all is known to be a gap, or is None if there are no such gaps.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Channel:
     read: Callable[[int, int], Floats]
     is_ecg: bool | None = None
     derived: bool = False
+    stored: tuple[tuple[int, int], ...] | None = None
 
 
 @dataclass(eq=False)

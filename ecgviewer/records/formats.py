@@ -50,7 +50,7 @@ FORMATS = (
     ),
     Format("ISHNE Holter", (".ecg", ".ishne"), "hospital.ishne", _starts(rb"ISHNE1\.0")),
     Format("Kardia", (".atc",), "hospital.kardia", _starts(rb"ALIVE\0")),
-    Format("DICOM", (".dcm", ".dicom"), "hospital.reader", _starts(rb".{128}DICM")),
+    Format("DICOM", (".dcm", ".dicom"), "hospital.reader", _starts(rb".{128}DICM"), True),
     Format("MATLAB", (".mat",), "arrays.matlab", _starts(rb"MATLAB \d")),
     Format(
         "NumPy",
@@ -64,8 +64,10 @@ FORMATS = (
         "tables.excel",
         _starts(rb"PK\x03\x04.*(Content_Types|xl/|_rels)"),
     ),
-    Format("SCP-ECG", (".scp",), "hospital.reader", lambda head: len(head) > 32 and _is_scp(head)),
-    Format("HL7 aECG, GE MUSE and Philips XML", (".xml",), "hospital.reader", _is_xml),
+    Format(
+        "SCP-ECG", (".scp",), "hospital.reader", lambda head: len(head) > 32 and _is_scp(head), True
+    ),
+    Format("HL7 aECG, GE MUSE and Philips XML", (".xml",), "hospital.reader", _is_xml, True),
     Format("WFDB", (".hea",), "wfdb.reader", looks_like_header),
     Format("Tables and wearables", (".csv", ".tsv", ".txt"), "tables.text", looks_like_text),
 )

@@ -1,5 +1,6 @@
 """What the name and the unit of a channel tell about it."""
 
+import math
 import re
 
 COUNTS = "counts"
@@ -31,6 +32,9 @@ _OTHER = re.compile(
     r")"
     r"|(?<![a-z])(?:[an]?bp|art|pap|cvp|icp|lap|rap|uap|hr|bpm|rri?|ibi|sv|loc|roc|edr)(?![a-z])"
 )
+# EEG systems put the type of the amplifier's input before every name, as in "EEG EKG1-REF".
+_INPUT_TYPE = re.compile(r"^(?:eeg|emg|eog)[ _:-]+(?=e[ck]g)")
+_ELECTRODE_PAIRS = {"la-ra": "I", "ll-ra": "II", "ll-la": "III"}
 _SCALP = re.compile(r"(?:fp|af|fc|ft|cp|tp|po|[fcpto])(?:z|\d{1,2})(?:[-:.].*)?")
 _GENERIC = re.compile(
     r"(?:(?:ch|chan|channel|kanal|canal|col|column|row|sig|signal|val|value|values|data|var|x|y|sample|samples|amplitude|voltage)\W?_?)?\d*"
@@ -55,7 +59,14 @@ def millivolts_per(unit: str) -> float | None:
     return None
 
 
+def conversion_factor(unit: str, target: str) -> float:
+    """Return what turns samples in `unit` into `target`; NaN if nothing does."""
+    have, want = millivolts_per(unit), millivolts_per(target)
+    return have / want if have and want else 1.0 if unit == target else math.nan
+
+
 def is_raw(unit: str) -> bool:
+    """Whether `unit` names the output of a converter, like "counts" or "a.u."."""
     return unit.strip().casefold() in _RAW
 
 
@@ -67,7 +78,9 @@ def _bare(name: str) -> str:
 
 def standard_name(name: str) -> str | None:
     """Return which of the twelve standard leads `name` is, or is the like of."""
-    bare = _bare(name)
+    if pair := re.search(r"(?<![a-z])l[al]-[rl]a(?![a-z])", name.casefold()):
+        return _ELECTRODE_PAIRS.get(pair[0])
+    bare = _bare(_INPUT_TYPE.sub("", name.casefold()))
     if bare != "-avr":
         bare = re.sub(r"^-?(?:ml|d)?(?=i)|^-", "", bare)
     return _STANDARD.get(bare)
@@ -75,12 +88,12 @@ def standard_name(name: str) -> str | None:
 
 def named_as_ecg(name: str) -> bool | None:
     """Tell an ECG lead (True) from another kind of signal (False); None if the name does not."""
-    text = name.casefold()
+    text = _INPUT_TYPE.sub("", name.casefold())
     if _OTHER.search(text):
         return False
     if _ECG_WORD.search(text) or re.match(rf"{_LEAD_WORD}(?![a-z]{{4}})", text):
         return True
-    if _LEAD_NAME.fullmatch(_bare(name)):
+    if _LEAD_NAME.fullmatch(_bare(name)) or text in _ELECTRODE_PAIRS:
         return True
     return False if _SCALP.fullmatch(text) else None
 

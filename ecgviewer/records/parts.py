@@ -13,10 +13,12 @@ class Candidate:
     """A recording that a reader has found but not yet read.
 
     `read` is given the number of a part inside this one, or None for its default.
+    `is_extra` is as in `Part`.
     """
 
     title: str
     read: Callable[[str | None], Contents]
+    is_extra: bool = False
 
 
 def candidate(title: str, read: Callable[[], Contents]) -> Candidate:
@@ -36,12 +38,12 @@ def read_part(candidates: Sequence[Candidate], wanted: str | None, default: int 
     check_part_exists(contents, inner or None)
 
     parts = [
-        Part(str(position + 1), plain(each.title), is_open=position == index)
+        Part(str(position + 1), plain(each.title), position == index, each.is_extra)
         for position, each in enumerate(candidates)
     ]
     title = parts[index].title
     parts[index : index + 1] = [
-        Part(f"{outer}.{part.number}", f"{title}: {part.title}", part.is_open)
+        Part(f"{outer}.{part.number}", f"{title}: {part.title}", part.is_open, part.is_extra)
         for part in contents.parts
     ] or [parts[index]]
     contents.parts = tuple(parts)

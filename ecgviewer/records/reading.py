@@ -79,10 +79,11 @@ def read_contents(path: PathLike, part: str | int | None = None) -> tuple[Path, 
             watched_key(watch, main, sampled_key)
     if contents.part is not None and not contents.name:
         contents.name = f"{main.stem}-{contents.part}"
-    if contents.parts and wanted is None:
+    count = sum(not part.is_extra for part in contents.parts)
+    if count > 1 and wanted is None:
         opened = next(part.number for part in contents.parts if part.is_open)
         contents.warnings.append(
-            f"The file holds {len(contents.parts)} recordings, and this is number {opened}. "
+            f"The file holds {count} recordings, and this is number {opened}. "
             "Choose another with --part."
         )
     return main, contents

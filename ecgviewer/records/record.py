@@ -78,11 +78,13 @@ class Part:
         number: What `read_record` takes as `part`: "2", or "2.3" for a part inside a part.
         title: What the file calls it.
         is_open: Whether it is the one that the record holds.
+        is_extra: Whether it only repeats another part in some form, as a median beat does.
     """
 
     number: str
     title: str
     is_open: bool = False
+    is_extra: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +157,8 @@ class Record:
         part: The number of this one among them, or None if it is the one that opens by default.
         watch: The state of the files at opening; see `check_source`.
         verify: Runs the checks that were too slow for opening, and returns further warnings.
+        stored: Rows (first, end) of samples, in order, outside which every lead is a gap. It is
+            None if the file's layout shows no such gaps; see `is_gap`.
     """
 
     name: str
@@ -179,6 +183,7 @@ class Record:
     part: str | None = None
     watch: FileWatch | None = field(default=None, repr=False)
     verify: Callable[[], list[str]] = field(default=list, repr=False)
+    stored: Indices | None = field(default=None, repr=False)
 
     @property
     def start_date_known(self) -> bool:
@@ -216,6 +221,17 @@ class Record:
         index = self.leads.index(self.lead(lead))
         first, end = max(first, 0), min(end, self.n_samples)
         return self.source(index, first, end) if first < end else np.empty(0)
+
+    def is_gap(self, first: int, end: int) -> bool:
+        """Whether all leads are known, without reading them, to lack samples `first` up to `end`.
+
+        Work that goes through a whole record uses this to skip pauses of hours or days. False
+        does not promise that there are samples.
+        """
+        if self.stored is None:
+            return False
+        following = int(np.searchsorted(self.stored[:, 1], first, side="right"))
+        return following == len(self.stored) or bool(self.stored[following, 0] >= end)
 
     def signal(
         self, lead: str | None = None, start: float | None = None, stop: float | None = None

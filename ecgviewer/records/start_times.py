@@ -11,6 +11,7 @@ _ISO = re.compile(
 )
 # Seconds since 1970 of the years 2000 and 2100. Smaller stamps count from a device's start.
 _UNIX_TIMES = (946_684_800, 4_102_444_800)
+_LONGEST_DELAY_S = 366 * 86_400
 _LATEST_YEAR = 9000  # so that adding a record's length cannot overflow
 
 
@@ -45,6 +46,16 @@ def from_unix(seconds: float) -> datetime | None:
     """Return the moment in UTC, if `seconds` can be a count since 1970."""
     is_plausible = _UNIX_TIMES[0] <= seconds < _UNIX_TIMES[1]
     return datetime.fromtimestamp(seconds, UTC) if is_plausible else None
+
+
+def later(start: datetime | None, seconds: float) -> datetime | None:
+    """Return the moment `seconds` after `start`; None if that is unknown or absurdly far."""
+    return start + timedelta(seconds=seconds) if start and abs(seconds) < _LONGEST_DELAY_S else None
+
+
+def seconds_of(start: datetime) -> float:
+    """Return a moment as seconds since 1970, by its own clock, to compare it with others."""
+    return start.replace(tzinfo=UTC).timestamp()
 
 
 def start_text(start: datetime) -> str:

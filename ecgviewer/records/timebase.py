@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecgviewer.records.contents import Channel, read_in_blocks
-from ecgviewer.signals import Floats
+from ecgviewer.records.contents import Channel, Contents, read_in_blocks
+from ecgviewer.signals import Floats, Indices
 
 Reader = Callable[[int, int], Floats]
 
@@ -30,7 +30,8 @@ def joined(pieces: list[Piece]) -> Reader:
 
     def read(first: int, end: int) -> Floats:
         values = np.full(end - first, np.nan)
-        for piece in pieces[bisect_right(pieces, first, key=lambda piece: piece.stop) :]:
+        for index in range(bisect_right(pieces, first, key=lambda piece: piece.stop), len(pieces)):
+            piece = pieces[index]
             if piece.start >= end:
                 break
             low, high = max(first, piece.start), min(end, piece.stop)
@@ -82,12 +83,44 @@ def at_rate(channel: Channel, fs: float) -> Reader:
 def mark_holes(times: Floats, channels: list[Channel], fs: float) -> tuple[Floats, list[Channel]]:
     """Put one NaN into each long pause between timestamps, so that no line is drawn across it."""
     after = np.flatnonzero(np.diff(times) > longest_step(fs)) + 1
+    if not len(after):
+        return times, channels
+    holes = after + np.arange(len(after))
 
     def marked(channel: Channel) -> Channel:
-        values = np.insert(channel.read(0, channel.n_samples), after, np.nan)
-        return replace(channel, n_samples=len(values), read=lambda first, end: values[first:end])
+        def read(first: int, end: int) -> Floats:
+            low, high = np.searchsorted(holes, [first, end])
+            values = channel.read(first - int(low), end - int(high))
+            return np.insert(values, after[low:high] - (first - low), np.nan)
+
+        return replace(channel, n_samples=channel.n_samples + len(after), read=read)
 
     return np.insert(times, after, times[after - 1] + 1 / fs), [marked(c) for c in channels]
+
+
+def grid_length(times: Floats, fs: float) -> int:
+    """Return how many samples at `fs` Hz cover `times`, which are seconds from 0."""
+    return math.floor(float(times[-1]) * fs + 0.25) + 1
+
+
+def evenly_sampled(channel: Channel, contents: Contents) -> Channel:
+    """Return a channel of `contents` on an even grid, if the file's timestamps are uneven."""
+    if contents.times is None or not channel.fs:
+        return channel
+    times, (marked,) = mark_holes(contents.times, [channel], channel.fs)
+    read = on_even_grid(marked, times, channel.fs)
+    return replace(channel, n_samples=grid_length(times, channel.fs), read=read)
+
+
+def stored_ranges(channels: list[Channel], fs: float) -> Indices | None:
+    """Return the rows (first, end), at `fs` Hz, in which any of `channels` may have samples."""
+    if any(channel.stored is None for channel in channels):
+        return None
+    scaled = [np.reshape(c.stored or (), (-1, 2)) * (fs / (c.fs or fs)) for c in channels]
+    ranges = np.concatenate(scaled)
+    ranges = ranges[np.argsort(ranges[:, 0])]
+    ends = np.maximum.accumulate(np.ceil(ranges[:, 1]))
+    return np.column_stack([np.floor(ranges[:, 0]), ends]).astype(np.int64)
 
 
 def on_even_grid(channel: Channel, times: Floats, fs: float) -> Reader:

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -29,7 +29,7 @@ from ecgviewer.records.contents import (
 )
 from ecgviewer.records.decoding import decode
 from ecgviewer.records.record import Span
-from ecgviewer.records.start_times import moment
+from ecgviewer.records.start_times import later, moment
 from ecgviewer.records.timebase import Piece, joined
 from ecgviewer.records.wfdb.samples import int24
 from ecgviewer.signals import Floats
@@ -39,7 +39,6 @@ _Signal = edfio.EdfSignal | edfio.BdfSignal
 _NOTES_LABEL = b"(annotations)   "
 _BLOCK_BYTES = 2**22
 _FIRST_YEAR = 1985
-_LONGEST_ORIGIN_S = limits.MAX_DAYS * 86_400
 _ONSET = rb"([+-]\d{1,12}(?:\.\d*)?)"
 _RECORD_ONSET = re.compile(_ONSET + rb"[\x14\x15]")
 _NOTE = re.compile(_ONSET + rb"(?:\x15(\d{1,12}(?:\.\d*)?))?\x14+([^\x00\x14][^\x00]*)")
@@ -106,10 +105,10 @@ def read(path: Path) -> Contents:
         extra = length_text((data.count - promised) * seconds)
         contents.warnings.append(f"The file holds {extra} more than its header says; all is shown.")
     is_notes = [signal.label == _NOTES_LABEL.decode().strip() for signal in signals]
-    notes = [place for place, flag in zip(places, is_notes, strict=True) if flag]
+    notes = [p for p, flag in zip(places, is_notes, strict=True) if flag and p.stop > p.start]
     origin, runs = _runs(data, notes, seconds, discontinuous=contents.format.endswith("+D"))
     for signal, place, flag in zip(signals, places, is_notes, strict=True):
-        if not flag:
+        if not flag and signal.samples_per_data_record:
             contents.channels.append(_channel(data, signal, place, runs))
     contents.events = _events(data, notes, origin)
     contents.on_demand = True
@@ -134,7 +133,7 @@ def _start_time(raw: bytes, origin: float) -> datetime | None:
             year = _FIRST_YEAR + (int(written[3]) - _FIRST_YEAR) % 100
             day = (year, int(written[2]), int(written[1]))
     start = moment(day, int(clock[1]), int(clock[2]), int(clock[3]))
-    return start + timedelta(seconds=origin) if start and abs(origin) < _LONGEST_ORIGIN_S else start
+    return later(start, origin) or start
 
 
 def _read_header(path: Path) -> tuple[edfio.Edf | edfio.Bdf, int, bytes]:
@@ -161,13 +160,10 @@ def _read_header(path: Path) -> tuple[edfio.Edf | edfio.Bdf, int, bytes]:
     text = re.sub(rb"[EB]DF Annotations ", _NOTES_LABEL, bytes(copy))
     load = edfio.read_bdf if raw[0] == 255 else edfio.read_edf
     try:
-        if (
-            min(
-                int(text[at : at + 8])
-                for at in range(256 + 216 * n_signals, 256 + 224 * n_signals, 8)
-            )
-            < 1
-        ):
+        places = range(256 + 216 * n_signals, 256 + 224 * n_signals, 8)
+        counts = [int(text[at : at + 8]) for at in places]
+        # A signal may be empty, as unused annotation channels are.
+        if min(counts) < 0 or max(counts) < 1:
             raise ValueError
         return load(text, header_encoding="latin-1"), promised, raw
     except ValueError:
@@ -227,7 +223,9 @@ def _channel(
         values += offset
         return values
 
-    return Channel(decode(signal.label.encode("latin-1")), unit, fs, pieces[-1].stop, read)
+    name = decode(signal.label.encode("latin-1"))
+    ranges = tuple((piece.start, piece.stop) for piece in pieces)
+    return Channel(name, unit, fs, pieces[-1].stop, read, stored=ranges)
 
 
 def _events(data: _Data, notes: list[slice], origin: float) -> tuple[Span, ...]:

@@ -7,14 +7,16 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from ecgviewer.errors import EcgError
+from ecgviewer.records.blocks import Block, read_blocks
 from ecgviewer.records.contents import Channel, Contents, channel_of, plain, presume_ecg
 from ecgviewer.records.limits import check_channel_count, check_whole_size
-from ecgviewer.records.start_times import from_text
+from ecgviewer.records.start_times import from_text, later
 
 # Title: (module, class). Naming them keeps ecgdatakit's other parsers from claiming a file.
 _PARSERS = {
@@ -24,26 +26,65 @@ _PARSERS = {
     "HL7 aECG": ("hl7_aecg", "HL7aECGParser"),
     "GE MUSE": ("ge_muse_xml", "GEMuseXMLParser"),
 }
+# Rates are not rounded here, and all groups and series are read.
+_IRRELEVANT_WARNING = re.compile("rounded to|beats|multiplex group\\(s\\)|only the first is read")
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def read(path: Path) -> Contents:
+def read(path: Path, part: str | None = None) -> Contents:
+    """Read the rhythm strips of a hospital ECG, or its group or median beat number `part`."""
     check_whole_size(path.stat().st_size)
     title, parser = _parser_for(path)
     if title == "SCP-ECG":
         _check_scp_lengths(path.read_bytes())
     with _collected_warnings() as notes:
         parsed = _parse(title, parser, path)
-    if not parsed.leads and parsed.median_beats:
-        raise EcgError("it holds only median beats, and no rhythm strip.")
-    check_channel_count(len(parsed.leads))
-    channels = [_channel(lead, _exact_rate(lead.sampling_rate, parsed)) for lead in parsed.leads]
+        blocks = _blocks(title, parsed, path)
+    check_channel_count(sum(len(block.contents.channels) for block in blocks[:1]))
+    if part is None and all(block.is_extra for block in blocks):
+        raise EcgError(
+            "it holds only median beats, and no rhythm strip. To see them, give --part 1."
+        )
+    shared = _described(title, parsed)
+    shared.warnings = [_discreet(n, path) for n in notes if not _IRRELEVANT_WARNING.search(n)]
+    return read_blocks([_completed(block, shared) for block in blocks], part)
+
+
+def _blocks(title: str, parsed: Any, path: Path) -> list[Block]:
+    if title == "DICOM":
+        from ecgviewer.records.hospital.dicom import read_groups
+
+        return read_groups(path)
+    if title == "HL7 aECG":
+        from ecgviewer.records.hospital.aecg import read_sequence_sets
+
+        return read_sequence_sets(path)
+    blocks = []
+    for name, leads in (("Rhythm", parsed.leads), ("Median beat", parsed.median_beats)):
+        if leads:
+            channels = [_channel(lead, _exact_rate(lead.sampling_rate, parsed)) for lead in leads]
+            blocks.append(Block(name, Contents(title, channels), is_extra=name != "Rhythm"))
+    return blocks
+
+
+def _completed(block: Block, shared: Contents) -> Block:
+    """Add what the file says of all its blocks to one of them."""
+    own = block.contents
+    warnings = [*shared.warnings, *own.warnings]
+    if block.is_extra and block.title == "Median beat":
+        warnings.append("This is the device's median beat, and not a stretch of the recording.")
+    start = own.start_time or later(shared.start_time, block.start or 0.0)
+    channels = presume_ecg(own.channels)
+    contents = replace(shared, channels=channels, warnings=warnings, start_time=start)
+    return replace(block, contents=contents)
+
+
+def _described(title: str, parsed: Any) -> Contents:
+    """Return the device, the start and the person, without any channel."""
     device, person = parsed.recording.device, parsed.patient
     return Contents(
         title,
-        presume_ecg(channels),
-        # Rates are not rounded here, and median beats are not used.
-        warnings=[_discreet(n, path) for n in notes if not re.search("rounded to|beats", n)],
+        [],
         details={"Device": f"{device.manufacturer} {device.model}".strip()},
         start_time=from_text(str(parsed.recording.date or "")),
         patient={
@@ -130,14 +171,10 @@ def _collected_warnings() -> Iterator[list[str]]:
 
 def _exact_rate(rounded: int, parsed: Any) -> float | None:
     """ecgdatakit rounds rates to whole Hz, but keeps what the file said."""
-    meta = parsed.raw_metadata
-    stated = [group["sampling_frequency"] for group in meta.get("multiplex_groups", ())]
-    stated.append((meta.get("rhythm_time") or {}).get("sampling_rate_exact"))
-    interval = meta.get("rhythm_sample_interval_us")
+    interval = parsed.raw_metadata.get("rhythm_sample_interval_us")
     # SCP-ECG cannot write 300 Hz exactly: 3333 µs means just that.
-    if interval and rounded and abs(1e6 / rounded - interval) >= 1:
-        stated.append(1e6 / interval)
-    exact = next((rate for rate in stated if rate and round(rate) == rounded), rounded)
+    is_inexact = interval and rounded and abs(1e6 / rounded - interval) >= 1
+    exact = 1e6 / interval if is_inexact and round(1e6 / interval) == rounded else rounded
     return round(float(exact), 6) or None
 
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -173,6 +173,8 @@ def _rhythms(entries: list[tuple[float, Entry]], duration: float) -> tuple[Span,
             changes.append((time, "VFL"))
         elif entry.code == _FLUTTER_OFF:
             changes.append((time, resumed))
+    # Flutter is often marked twice, by a bracket and by its name.
+    changes = [next(repeats) for _, repeats in groupby(changes, key=lambda change: change[1])]
     return tuple(
         Span(start, stop, label)
         for (start, label), (stop, _) in pairwise([*changes, (duration, "")])

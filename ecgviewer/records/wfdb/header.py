@@ -15,7 +15,7 @@ MAX_HEADER_BYTES = 2**23
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _INTEGER = r"[-+]?\d{1,30}"
 _RECORD_LINE = re.compile(
-    rf"(?P<name>[^\s/]+)(?:/(?P<segments>\d{{1,30}}))?\s+(?P<signals>\d{{1,30}})"
+    rf"(?P<name>\S+?)(?:/(?P<segments>\d{{1,30}}))?\s+(?P<signals>\d{{1,30}})"
     rf"(?:\s+(?P<fs>{_NUMBER})(?:/{_NUMBER}(?:\({_NUMBER}\))?)?"
     r"(?:\s+(?P<frames>\d{1,30})(?:\s+(?P<start>\d[\w:./-]*(?:\s+\d[\w:./-]*)?))?)?)?"
 )
@@ -24,7 +24,7 @@ _SIGNAL_LINE = re.compile(
     r"(?:x(?P<per_frame>\d{1,9}))?(?::(?P<skew>\d{1,9}))?(?:\+(?P<offset>\d{1,15}))?"
     rf"(?:\s+(?P<gain>{_NUMBER})(?:\((?P<baseline>{_NUMBER})\))?(?:/(?P<unit>\S*))?"
     rf"(?:\s+{_INTEGER}(?:\s+(?P<zero>{_NUMBER})(?:\s+(?P<initial>{_NUMBER})"
-    rf"(?:\s+{_NUMBER}(?:\s+{_INTEGER})?)?)?)?)?(?:\s+(?P<name>.*))?)?"
+    rf"(?:\s+(?P<checksum>{_NUMBER})(?:\s+{_INTEGER})?)?)?)?)?(?:\s+(?P<name>.*))?)?"
 )
 _SEGMENT_LINE = re.compile(r"(?P<name>\S+)\s+(?P<frames>\d{1,30})")
 
@@ -43,6 +43,7 @@ class SignalSpec:
     initial: float
     unit: str
     name: str
+    checksum: int | None = None
 
 
 @dataclass(frozen=True)
@@ -134,4 +135,5 @@ def _signal(row: re.Match[str]) -> SignalSpec:
         initial=float(row["initial"] or zero),
         unit=(row["unit"] or "mV") if gain else "",
         name=row["name"] or "",
+        checksum=int(row["checksum"]) if re.fullmatch(_INTEGER, row["checksum"] or "") else None,
     )

@@ -6,7 +6,7 @@ here directly. The tests hold each of them to what wfdb reads.
 
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,7 @@ _LAYOUTS = {
 }
 _DTYPES = {8: "i1", 16: "<i2", 32: "<i4", 61: ">i2", 80: "u1", 160: "<u2"}
 _BLOCK_SAMPLES = 2**21
+_CHECKSUM_MODULUS = 2**16
 
 
 def int24(raw: NDArray[np.uint8]) -> Integers:
@@ -95,19 +96,40 @@ class _SignalFile:
 
     def stored(self, index: int, first: int, end: int) -> Integers:
         """Return the stored integers of signal `index` in frames `first` up to `end`."""
+        if not _LAYOUTS[self.signals[0].format][1]:
+            return self._flac(index, first, end)
+        return self._frames(first, end)[:, self._columns(index)].ravel()
+
+    def sums(self, n_frames: int) -> list[int]:
+        """Return the sum of the stored integers of each signal in the first `n_frames`."""
+        totals = [0] * len(self.signals)
+        step = max(1, _BLOCK_SAMPLES // self.width)
+        is_flac = not _LAYOUTS[self.signals[0].format][1]
+        for first in range(0, n_frames, step):
+            end = min(first + step, n_frames)
+            frames = None if is_flac else self._frames(first, end)
+            for index in range(len(totals)):
+                if frames is None:
+                    stored = self._flac(index, first, end)
+                else:
+                    stored = frames[:, self._columns(index)]
+                totals[index] += int(stored.sum(dtype=np.int64))
+        return totals
+
+    def _columns(self, index: int) -> slice:
+        column = sum(signal.per_frame for signal in self.signals[:index])
+        return slice(column, column + self.signals[index].per_frame)
+
+    def _frames(self, first: int, end: int) -> Integers:
         lead = self.signals[0]
         _, group, group_bytes = _LAYOUTS[lead.format]
-        if not group:
-            return self._flac(index, first, end)
         start, skip = divmod(first * self.width, group)
         count = (end - first) * self.width
         offset = lead.offset + start * group_bytes
         n_bytes = -(-(skip + count) // group) * group_bytes
         raw = read_exactly(self.path, offset, min(n_bytes, self.size - offset))
         frames = _unpack(raw.ljust(n_bytes, b"\0"), lead.format)[skip : skip + count]
-        column = sum(signal.per_frame for signal in self.signals[:index])
-        columns = slice(column, column + self.signals[index].per_frame)
-        return frames.reshape(-1, self.width)[:, columns].ravel()
+        return frames.reshape(-1, self.width)
 
     def _flac(self, index: int, first: int, end: int) -> Integers:
         import soundfile
@@ -154,18 +176,64 @@ class _SignalFile:
 
 
 def beside(header: Path, name: str) -> Path:
-    """Locate a file that a header names, in any letter case: old discs are in capitals."""
-    for spelling in (name, name.upper(), name.lower()):
-        if (path := header.parent / spelling).is_file():
-            return path
+    """Locate a file that a header names.
+
+    Any letter case will do, since old discs are in capitals. Some writers put their own working
+    folder before the name, so the file is also looked for without that.
+    """
+    for place in dict.fromkeys((name, PureWindowsPath(name).name)):
+        for spelling in (place, place.upper(), place.lower()):
+            if (path := header.parent / spelling).is_file():
+                return path
     return header.parent / name
+
+
+def is_null(signal: SignalSpec) -> bool:
+    """Whether a signal line stands for no samples at all, as in layouts and gap segments."""
+    return signal.file == "~" or signal.format == 0
 
 
 def segment_channels(header: Header) -> list[Channel]:
     """Open the signals of a single-segment record, and check that their files are complete."""
+    channels = {}
+    for numbers, file in _signal_files(header):
+        present = file.count_frames()
+        n_frames = header.n_frames or present
+        if present < n_frames:
+            raise EcgError(
+                f"{file.path.name} is cut off: it holds {present:,} of the {n_frames:,} samples "
+                "that the header promises."
+            )
+        for index, (number, signal) in enumerate(zip(numbers, file.signals, strict=True)):
+            fs = header.fs and header.fs * signal.per_frame
+            read = partial(file.read, index, present)
+            channels[number] = Channel(
+                signal.name, signal.unit, fs, n_frames * signal.per_frame, read
+            )
+    return [channels[number] for number in sorted(channels)]
+
+
+def wrong_checksums(header: Header) -> list[str]:
+    """Return the names of the signals whose samples do not add up to the header's checksum."""
+    wrong = []
+    for numbers, file in _signal_files(header) if header.n_frames else []:
+        # Writers that compute no checksum give 0. Sums of differences or skewed signals vary.
+        checked = [s.checksum and s.format != 8 and not s.skew for s in file.signals]
+        if any(checked):
+            totals = file.sums(header.n_frames or 0)
+            for number, signal, total, counts in zip(
+                numbers, file.signals, totals, checked, strict=True
+            ):
+                if counts and (total - (signal.checksum or 0)) % _CHECKSUM_MODULUS:
+                    wrong.append(signal.name or f"signal {number + 1}")
+    return wrong
+
+
+def _signal_files(header: Header) -> list[tuple[list[int], _SignalFile]]:
+    """Return each signal file of a header, after the numbers of the signals that it holds."""
     groups: dict[str, list[int]] = {}
     for number, signal in enumerate(header.signals):
-        if signal.file == "~" or signal.format == 0:
+        if is_null(signal):
             continue
         if signal.format not in _LAYOUTS:
             raise EcgError(f"the header names signal format {signal.format}, which WFDB lacks.")
@@ -176,23 +244,10 @@ def segment_channels(header: Header) -> list[Channel]:
     if missing := [name for name, path in paths.items() if not path.is_file()]:
         raise EcgError(f"the signal file is missing: {listing(missing)}.")
 
-    channels = {}
+    files = []
     for name, numbers in groups.items():
         signals = tuple(header.signals[number] for number in numbers)
         if len({signal.format for signal in signals}) > 1:
             raise EcgError(f"the header gives several formats for the one file {name}.")
-        file = _SignalFile(paths[name], signals, paths[name].stat().st_size)
-        present = file.count_frames()
-        n_frames = header.n_frames or present
-        if present < n_frames:
-            raise EcgError(
-                f"{name} is cut off: it holds {present:,} of the {n_frames:,} samples "
-                "that the header promises."
-            )
-        for index, (number, signal) in enumerate(zip(numbers, signals, strict=True)):
-            fs = header.fs and header.fs * signal.per_frame
-            read = partial(file.read, index, present)
-            channels[number] = Channel(
-                signal.name, signal.unit, fs, n_frames * signal.per_frame, read
-            )
-    return [channels[number] for number in sorted(channels)]
+        files.append((numbers, _SignalFile(paths[name], signals, paths[name].stat().st_size)))
+    return files
