@@ -4,15 +4,17 @@ from PyQt6.QtCore import QModelIndex, Qt
 from PyQt6.QtGui import QColor, QPainter
 from PyQt6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from ecgviewer.gui.browser.rows import Row
+from ecgviewer.cohort.rows import Row
 from ecgviewer.gui.browser.table import (
     COLUMNS,
     CONFIDENCE,
     NAME,
+    OWN,
     PREDICTION,
     REFERENCE,
     RecordTable,
 )
+from ecgviewer.gui.inference.wording import class_colour
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.theme import Theme
 from ecgviewer.gui.widgets import present, small_font
@@ -44,9 +46,9 @@ class CellPainter(QStyledItemDelegate):
             room = cell.adjusted(CELL_MARGIN * (2 if column == NAME else 1), 0, -CELL_MARGIN, 0)
             painter.setFont(self._fonts[column == NAME and row is self._table.open_row])
             painter.setPen(QColor(_colour(row, column, theme)))
-            text = painter.fontMetrics().elidedText(
-                text, Qt.TextElideMode.ElideMiddle, room.width()
-            )
+            # The end of a name tells it from its neighbours.
+            side = Qt.TextElideMode.ElideLeft if column == NAME else Qt.TextElideMode.ElideRight
+            text = painter.fontMetrics().elidedText(text, side, room.width())
             painter.drawText(room, _RIGHT if COLUMNS[column].numeric else _LEFT, text)
 
 
@@ -58,5 +60,5 @@ def _colour(row: Row, column: int, theme: Theme) -> str:
         return theme.warning
     if column in (REFERENCE, PREDICTION):
         label = row.predicted if column == PREDICTION else row.reference_class
-        return theme.classes.get(label, theme.muted)
-    return theme.text if column == NAME else theme.muted
+        return class_colour(theme, label, row.classes)
+    return theme.text if column in (NAME, OWN) else theme.muted

@@ -5,16 +5,21 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from ecgviewer.cohort.examine import describe, failure
+from ecgviewer.cohort.label_tables import UnclearColumns
+from ecgviewer.cohort.listing import list_rows
+from ecgviewer.cohort.rows import Answer, Row
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.background import Task
-from ecgviewer.gui.browser.examine import describe, failure
 from ecgviewer.gui.browser.filler import Filler
 from ecgviewer.gui.browser.filters import Filters, add_sort_menu
+from ecgviewer.gui.browser.labeller import Labeller
 from ecgviewer.gui.browser.map_tab import MapTab
 from ecgviewer.gui.browser.panel import BrowserPanel
-from ecgviewer.gui.browser.rows import Answer, Row, list_rows
+from ecgviewer.gui.browser.reference_table import ReferenceTable
 from ecgviewer.gui.inference.service import model_service
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.topics.folder import ROWS
 from ecgviewer.records import NeedsAnswer, Record
 
 _CLASSIFY_TIP = "Classify every listed record in the background; answers are cached"
@@ -26,13 +31,17 @@ class Browser:
         self._lister = shell.worker("list", per_record=False)
         self._first_opener = shell.worker("first record")
         self._by_path: dict[Path, Row] = {}
-        self._problems: list[str] = []
+        self._problems: list[EcgError] = []
+        self._told: list[str] = []
         self._asked_for: Row | None = None
         service, state = model_service(shell), shell.state
         self.filters = Filters(shell)
-        self.panel = BrowserPanel(state, self.filters, service.model)
+        self.panel = BrowserPanel(state, self.filters, service)
+        self._service = service
         self.list, self.table = self.panel.list, self.panel.list.table
         self.filler = Filler(shell, service, self.panel, self._read)
+        self.labeller = Labeller(shell, self.panel, self._pick)
+        self.reference = ReferenceTable(shell, partial(self._list, keep_record=True))
         self.list.chosen.connect(self._open)
         self.panel.classify_button.clicked.connect(self._toggle_classifying)
         self.map = MapTab(shell, service, self._pick)
@@ -74,6 +83,7 @@ class Browser:
             add("Go", "Next record", partial(self.step, True), shortcut="Ctrl+Down"),
             add("Go", "&Find a record", self._find, shortcut="Ctrl+F"),
             self._classify,
+            self.reference.action,
         ]
 
     def _enable(self) -> None:
@@ -101,8 +111,11 @@ class Browser:
         opener = self._shell.opener
         return opener.read(opener.request_for(path))
 
-    def _list(self) -> None:
+    def _list(self, *, keep_record: bool = False) -> None:
         collection, record = self._state.collection.value, self._state.record.value
+        choice = self.reference.choice
+        while self._told:
+            self._shell.banner.dismiss(self._told.pop())
         self._lister.cancel()
         self._first_opener.cancel()
         self.filters.chosen.reset()
@@ -110,25 +123,32 @@ class Browser:
         self.panel.setVisible(bool(collection))
         if collection:
             self._lister.submit(
-                lambda _task: list_rows(collection),
-                lambda listing: self._listed(*listing, record),
+                lambda _task: list_rows(collection, choice),
+                lambda listing: self._listed(*listing, record, keep_record),
                 title="Looking for records",
                 cancelled=self._state.collection.reset,
             )
 
-    def _listed(self, rows: list[Row], problems: list[str], before: Record | None) -> None:
-        self._set_rows(rows, problems[0] if problems else "No ECG records were found here.")
+    def _listed(
+        self, rows: list[Row], problems: list[EcgError], before: Record | None, keep: bool
+    ) -> None:
+        self._set_rows(rows, str(problems[0]) if problems else "No ECG records were found here.")
         self._problems = problems
         self._follow_record()
         # Unless the user has opened something else in the meantime.
-        if rows and self._state.record.value is before and not self._shell.opener.worker.busy:
+        unchanged = self._state.record.value is before and not self._shell.opener.worker.busy
+        if rows and unchanged and not keep:
             self._first_opener.submit(partial(self._read_first, rows), self._show_first)
         else:
             self._tell_problems()
 
     def _set_rows(self, rows: list[Row], why_empty: str) -> None:
         self._by_path = {row.path: row for row in rows}
+        for row in rows:
+            row.classes = self._service.card.outputs
         self.panel.set_rows(rows, why_empty)
+        self._state[ROWS].set(rows)
+        self.labeller.start(rows)
         self.map.set_rows(rows)
         self.filler.survey()
         self._enable()
@@ -157,7 +177,14 @@ class Browser:
 
     def _tell_problems(self) -> None:
         for problem in self._problems:
-            self._shell.warn(problem)
+            if isinstance(problem, UnclearColumns):
+                button = "Choose the columns…", partial(self.reference.ask, problem.path)
+                self._shell.banner.show_message(
+                    str(problem), "warning", lasting=True, button=button
+                )
+                self._told.append(str(problem))
+            else:
+                self._shell.warn(str(problem))
 
     def _update_map(self) -> None:
         # Each drawing takes the model's process a second or so.
@@ -198,5 +225,6 @@ class Browser:
         if not (row and record and prediction) or prediction.partial or state.beats_are_edited:
             return
         if record.path == row.path and state.lead.value == record.default_lead:
-            row.found = replace(describe(record), answer=Answer.of(prediction))
+            answer = Answer.of(prediction)
+            row.found = replace(describe(record), answer=answer, key=row.found.key)
             self.filler.refresh_soon()

@@ -1,23 +1,27 @@
 """Fills in the rows in the background: lengths and cached classes at once, the rest on request."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 
 from PyQt6.QtCore import QTimer
 
+from ecgviewer.cohort.cache import AnswerCache
+from ecgviewer.cohort.examine import Reader, examine, failure, is_slow_to_read
+from ecgviewer.cohort.rows import RecordFacts, Row
+from ecgviewer.errors import Cancelled, EcgError
 from ecgviewer.gui.background import Task
-from ecgviewer.gui.browser.cache import AnswerCache
-from ecgviewer.gui.browser.examine import Reader, examine, is_slow_to_read
 from ecgviewer.gui.browser.panel import BrowserPanel
-from ecgviewer.gui.browser.rows import Findings, Row
 from ecgviewer.gui.browser.sweep import Batch, Sweeper
+from ecgviewer.gui.faults import describe_fault, logger
 from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Value
 from ecgviewer.models import Prediction
+from ecgviewer.models.learned import learned_records
 from ecgviewer.models.process.link import Priority
+from ecgviewer.models.process.protocol import ModelUnavailable
 from ecgviewer.models.process.requests import Classify, Excerpt, Load
 
 _REFRESH_MS = 250
@@ -54,8 +58,8 @@ class Filler:
         self._surveyor.cancel()
         self._note_screen()
 
-        def look(row: Row, cache: AnswerCache) -> Findings:
-            return Findings() if is_slow_to_read(row.path) else examine(row.path, self._read, cache)
+        def look(row: Row, cache: AnswerCache) -> RecordFacts:
+            return RecordFacts() if is_slow_to_read(row.path) else self._examine(row, cache)
 
         if rows := self._panel.list.table.rows:
             sweep = partial(self._sweep, rows, self._service.model.value, look)
@@ -75,8 +79,8 @@ class Filler:
                     loaded = True
                 return process.ask(Classify(excerpt, model), Priority.BULK, task.check)
 
-            def look(row: Row, cache: AnswerCache) -> Findings:
-                return examine(row.path, self._read, cache, classify)
+            def look(row: Row, cache: AnswerCache) -> RecordFacts:
+                return self._examine(row, cache, classify)
 
             self._sweep(rows, model, look, task)
 
@@ -102,6 +106,8 @@ class Filler:
             # The survey may come after the model, and knows less.
             if found.answer or found.obstacle or (found.duration and row.found.duration is None):
                 row.found = found
+            elif found.key:
+                row.found = replace(row.found, key=found.key)
             self._panel.compared |= found.answer is not None
         self.refresh_soon()
 
@@ -109,13 +115,29 @@ class Filler:
         if not self._refresh.isActive():
             self._refresh.start()
 
+    def _examine(
+        self, row: Row, cache: AnswerCache, classify: Callable[[Excerpt], Prediction] | None = None
+    ) -> RecordFacts:
+        try:
+            return examine(row.path, self._read, cache, classify)
+        except (ModelUnavailable, Cancelled):
+            raise
+        except Exception as error:  # a fault of ours on one record must not end a long run
+            logger.exception("Unexpected exception on a listed record")
+            return failure(EcgError(describe_fault(error)), row.found)
+
+    def _take_learned(self, keys: frozenset[str] | None) -> None:
+        self._panel.learned = keys or frozenset()
+
     def _sweep(
         self,
         rows: Sequence[Row],
         model: str,
-        look: Callable[[Row, AnswerCache], Findings],
+        look: Callable[[Row, AnswerCache], RecordFacts],
         task: Task,
     ) -> None:
+        with suppress(EcgError):  # the model's faults are reported when it is asked
+            task.post(self._take_learned, learned_records(model))
         with closing(AnswerCache(model, lambda text: task.post(self._warn, text))) as cache:
             self._sweeper.run(task, rows, lambda row: look(row, cache))
 
@@ -131,9 +153,10 @@ class Filler:
 
     def _forget_answers(self) -> None:
         for row in self._panel.list.table.rows:
+            row.classes = self._service.card.outputs
             if row.found.answer:
                 row.found = replace(row.found, answer=None)
-        self._panel.compared = False
+        self._panel.compared, self._panel.learned = False, frozenset()
         self._panel.refresh()
         self.survey()
 

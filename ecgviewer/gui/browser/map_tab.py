@@ -9,20 +9,21 @@ from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QTransform
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 
+from ecgviewer.cohort.rows import Row
 from ecgviewer.gui import shapes
-from ecgviewer.gui.browser.rows import Row
+from ecgviewer.gui.browser.table import said, word_for
 from ecgviewer.gui.inference.service import ModelService
-from ecgviewer.gui.inference.wording import percent
+from ecgviewer.gui.inference.wording import class_colour, percent
 from ecgviewer.gui.plots import Plot
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.widgets import faded, small_font
-from ecgviewer.models import LABEL_NAMES
+from ecgviewer.models.labels import class_names
 from ecgviewer.models.process.link import Priority
 from ecgviewer.models.process.requests import Embed
 from ecgviewer.signals import Floats
 
 FEWEST_RECORDS = 8
-_SYMBOLS = {"N": "o", "A": "t1", "O": "s", "~": "x"}
+_SYMBOLS = ("o", "t1", "s", "x", "d", "t", "+", "star", "p", "t2", "t3")
 _REACH = 12  # px
 _TITLE = "Map of the folder"
 _MEANING = (
@@ -31,7 +32,7 @@ _MEANING = (
 )
 _TOO_FEW = (
     f"The map needs {FEWEST_RECORDS} records that Dense18+ has seen. "
-    "Open a folder and press Classify all, with the Combined or the Dense18+ model."
+    "Open a folder and press Classify all, with a model that includes Dense18+."
 )
 
 
@@ -49,11 +50,8 @@ class MapTab(Plot):
         self._places: dict[Path, int] = {}
         self._listed: Sequence[Row] = ()
         self._asked: list[Row] | None = None
-        self._clouds = {
-            label: pg.ScatterPlotItem(symbol=s, pen=None) for label, s in _SYMBOLS.items()
-        }
-        for cloud in self._clouds.values():
-            self.addItem(cloud)
+        self._cloud = pg.ScatterPlotItem(pen=None)
+        self.addItem(self._cloud)
         for side in ("left", "bottom"):
             self.plotItem.hideAxis(side)
         self.set_title(_TITLE)
@@ -113,14 +111,20 @@ class MapTab(Plot):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setFont(small_font(self))
         right = area.right()
-        for label, name in reversed(LABEL_NAMES.items()):
+        classes = self._service.card.outputs
+        for label, name in reversed(class_names(classes).items()):
             right -= painter.fontMetrics().horizontalAdvance(name) + 24
+            if right < area.left() + painter.fontMetrics().horizontalAdvance(_TITLE) + 24:
+                break
             painter.setPen(QColor(theme.text))
             painter.drawText(
-                QRectF(right + 16, 0, 99, area.top()), Qt.AlignmentFlag.AlignVCenter, name
+                QRectF(right + 16, 0, area.width(), area.top()), Qt.AlignmentFlag.AlignVCenter, name
             )
             place = QTransform.fromTranslate(right + 8, area.top() / 2).scale(8, 8)
-            painter.fillPath(place.map(Symbols[_SYMBOLS[label]]), QColor(theme.classes[label]))
+            painter.fillPath(
+                place.map(Symbols[_symbol(label, classes)]),
+                QColor(class_colour(theme, label, classes)),
+            )
         if record and record.path in self._places:
             shapes.ring(painter, self.pixel_of(self._places[record.path]), theme.text, 7)
         painter.restore()
@@ -140,11 +144,16 @@ class MapTab(Plot):
         self._shell.report(error)
 
     def _draw(self) -> None:
-        labels = np.array([row.predicted for row in self.rows], str)
+        theme, classes = self.state.theme.value, self._service.card.outputs
+        labels = [row.predicted for row in self.rows]
         size, alpha = (8, 0.85) if len(labels) < 500 else (5, 0.6)
-        for label, cloud in self._clouds.items():
-            brush = faded(self.state.theme.value.classes[label], alpha)
-            cloud.setData(*self.points[labels == label].T, size=size, brush=brush)
+        brushes = {k: pg.mkBrush(faded(class_colour(theme, k, classes), alpha)) for k in {*labels}}
+        self._cloud.setData(
+            *self.points.T,
+            size=size,
+            brush=[brushes[label] for label in labels],
+            symbol=[_symbol(label, classes) for label in labels],
+        )
 
     def _row_near(self, position: QPointF) -> Row | None:
         if not self.rows:
@@ -159,8 +168,11 @@ class MapTab(Plot):
             self._open_row(row)
 
 
+def _symbol(label: str, classes: Sequence[str]) -> str:
+    return _SYMBOLS[classes.index(label) % len(_SYMBOLS) if label in classes else 0]
+
+
 def _describe(row: Row) -> str:
-    answer = row.found.answer
-    said = f": {LABEL_NAMES[answer.label]} {percent(answer.confidence)}" if answer else ""
-    reference = LABEL_NAMES.get(row.reference_class, row.reference)
-    return row.name + said + (f"\nReference: {reference}" if reference else "")
+    answer, label = row.found.answer, word_for(row.expected, row.classes)
+    prediction = f": {said(row)} {percent(answer.confidence)}" if answer else ""
+    return row.name + prediction + (f"\nLabelled {label}" if label else "")

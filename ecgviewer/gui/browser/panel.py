@@ -1,7 +1,5 @@
 """The left column: search and filter, the list, the confusion matrix and Classify all."""
 
-import re
-
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import (
     QHBoxLayout,
@@ -12,31 +10,35 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from ecgviewer.cohort.rows import Filter, Row, compared, confusion
 from ecgviewer.gui.browser.filters import Filters
+from ecgviewer.gui.browser.label_bar import LabelBar
 from ecgviewer.gui.browser.list_view import ListView
 from ecgviewer.gui.browser.matrix import ConfusionMatrix
-from ecgviewer.gui.browser.rows import Filter, Row, confusion
-from ecgviewer.gui.browser.table import REFERENCE
-from ecgviewer.gui.state import Value, ViewerState
+from ecgviewer.gui.browser.table import OWN, REFERENCE
+from ecgviewer.gui.inference.service import ModelService
+from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.widgets import ElidedLabel, label, set_role
-from ecgviewer.models import MODELS
-
-_CINC_2017_NAME = re.compile(r"A0\d{4}")
-_TRAINED_ON_THESE = (
-    "The bundled models were trained on most CinC 2017 records, so this flatters them."
-)
+from ecgviewer.models.labels import class_names
 
 
 class BrowserPanel(QWidget):
-    """`why_empty` is the sentence for a list without rows. `compared` shows the matrix."""
+    """The pane of the record list.
+
+    Attributes:
+        why_empty: The sentence for a list without rows.
+        compared: Whether there are answers enough to show the matrix.
+        learned: The keys of the records that the model has learned from.
+    """
 
     refreshed = pyqtSignal()
 
-    def __init__(self, state: ViewerState, filters: Filters, model: Value[str]) -> None:
+    def __init__(self, state: ViewerState, filters: Filters, service: ModelService) -> None:
         super().__init__()
-        self._state, self._filters, self._model = state, filters, model
+        self._state, self._filters, self._service = state, filters, service
         self.why_empty, self.compared = "", False
-        self._has_cinc_2017 = False
+        self.learned: frozenset[str] = frozenset()
+        self.label_bar = LabelBar()
         self.search = QLineEdit()
         self.filter_button = QToolButton()
         self.filter_text = label(role="muted", wrap=True)
@@ -66,9 +68,6 @@ class BrowserPanel(QWidget):
 
     def set_rows(self, rows: list[Row], why_empty: str) -> None:
         self.list.table.rows, self.why_empty, self.compared = rows, why_empty, False
-        self._has_cinc_2017 = any(
-            row.listed and _CINC_2017_NAME.fullmatch(row.path.stem) for row in rows
-        )
         self.refresh()
 
     def refresh(self) -> None:
@@ -80,15 +79,26 @@ class BrowserPanel(QWidget):
             "No record passes the search and the filter." if rows else self.why_empty
         )
         self.list.setColumnHidden(REFERENCE, not any(row.reference for row in rows))
+        has_own = any(row.own for row in rows)
+        self.list.setColumnHidden(OWN, not has_own and self.label_bar.isHidden())
+        self.list.fit_columns()
         self.list.redraw()
+        words = class_names(self._service.card.outputs)
+        others = {row.expected for row in rows if row.own or row.listed} - words.keys()
+        self._filters.offer_labels(words | {label: label for label in sorted(others)}, words)
         total = f"{len(rows):,} record{'' if len(rows) == 1 else 's'}"
         self.count.setText(total if shown == len(rows) else f"{shown:,} of {len(rows):,}")
         counts = confusion(rows if self.compared else ())
         self.matrix.setVisible(bool(counts))
         if counts:
-            flattered = self._has_cinc_2017 and self._model.value in MODELS
-            theme = self._state.theme.value
-            self.matrix.show_counts(counts, table.filter, _TRAINED_ON_THESE * flattered, theme)
+            seen = sum(row.found.key in self.learned for row in compared(rows))
+            note = f"The model was trained on {seen:,} of these records, which flatters it."
+            source = "my label, else reference" if has_own else "reference"
+            self.matrix.legend.setText(f"Rows: {source}. Columns: prediction.")
+            self.matrix.set_classes(tuple(words))
+            self.matrix.show_counts(
+                counts, table.filter, note * bool(seen), self._state.theme.value
+            )
         self.refreshed.emit()
 
     def _lay_out(self) -> None:
@@ -109,6 +119,7 @@ class BrowserPanel(QWidget):
         layout.addLayout(top)
         layout.addWidget(self._filter_row)
         layout.addWidget(self.list, 1)
+        layout.addWidget(self.label_bar)
         layout.addWidget(self.matrix)
         layout.addLayout(foot)
 

@@ -4,10 +4,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 
+from ecgviewer.cohort.rows import RecordFacts, Row
 from ecgviewer.gui.background import Task
-from ecgviewer.gui.browser.rows import Findings, Row
 
-Batch = list[tuple[Row, Findings]]
+Batch = list[tuple[Row, RecordFacts]]
 
 _BATCH_S = 0.005
 _REST_S = 0.3
@@ -26,7 +26,7 @@ class Sweeper:
         """Leave the interpreter to the work that the user has just caused."""
         self._resting_until = time.monotonic() + _REST_S
 
-    def run(self, task: Task, rows: Sequence[Row], examine: Callable[[Row], Findings]) -> None:
+    def run(self, task: Task, rows: Sequence[Row], examine: Callable[[Row], RecordFacts]) -> None:
         batch: Batch = []
         started = time.monotonic()
         for done, (row, urgent) in enumerate(self._in_turn(rows)):

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 from PyQt6.QtTest import QTest
 
-from ecgviewer.gui.browser.cache import cache_path
+from ecgviewer.cohort.cache import cache_path
 from ecgviewer.gui.browser.table import CONFIDENCE, NAME, PREDICTION
 from ecgviewer.gui.inference.service import model_service
 from ecgviewer.models import classify_record
@@ -35,7 +35,7 @@ def test_columns_filters_and_the_matrix(window, folder):
 
     click_cell(window, grid, 1, 2)
     assert column(window, NAME) == ["r3", "r10"]
-    assert panel.filter_text.text() == "Reference AF, Predicted Other"
+    assert panel.filter_text.text() == "Labelled AF, Predicted Other"
     press(window, "Ctrl+Down")
     assert window.state.record.value.name == "r3"
     action(window, "Low confidence").trigger()
@@ -119,7 +119,7 @@ def test_the_cache_follows_content_rate_model_and_version(
         model_service(window.shell).choose(name)
         settle(window)
         assert column(window, PREDICTION) == expected
-    monkeypatch.setattr("ecgviewer.gui.browser.cache.__version__", "99")
+    monkeypatch.setattr("ecgviewer.cohort.cache.__version__", "99")
     show(window, moved)
     assert column(window, PREDICTION) == [""] * 5
 

@@ -4,7 +4,7 @@ import wfdb
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
-from ecgviewer.gui.browser.rows import list_rows
+from ecgviewer.cohort.listing import list_rows
 from ecgviewer.gui.browser.table import LENGTH, NAME, PREDICTION, REFERENCE
 from ecgviewer.gui.opening import OpenRequest
 from tests.gui.browser.folders import click_cell, click_heading, column, write_record

@@ -1,14 +1,14 @@
-"""Reads one listed record for its row. All of this runs on a thread."""
+"""Reads one listed record for its row."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from ecgviewer.errors import Cancelled, EcgError
-from ecgviewer.gui.browser.cache import AnswerCache
-from ecgviewer.gui.browser.rows import Answer, Findings, Obstacle
-from ecgviewer.gui.faults import describe_fault, logger
+from ecgviewer.cohort.cache import AnswerCache
+from ecgviewer.cohort.rows import Answer, Obstacle, RecordFacts
+from ecgviewer.errors import EcgError
 from ecgviewer.models import Prediction
+from ecgviewer.models.learned import signal_key
 from ecgviewer.models.process.protocol import ModelUnavailable
 from ecgviewer.models.process.requests import Excerpt, is_long
 from ecgviewer.records import NeedsAnswer, Record, probe_duration
@@ -18,14 +18,18 @@ Reader = Callable[[Path], Record]
 _QUICK_BYTES = 2**21
 
 
-def describe(record: Record) -> Findings:
+def describe(record: Record) -> RecordFacts:
+    """Return what a record tells without its samples being read."""
     names = dict.fromkeys(span.label for span in record.annotations.rhythms)
-    return Findings(record.duration, ", ".join(names), obstacle="long" if is_long(record) else "")
+    return RecordFacts(
+        record.duration, ", ".join(names), obstacle="long" if is_long(record) else ""
+    )
 
 
-def failure(error: EcgError | OSError, found: Findings | None = None) -> Findings:
+def failure(error: EcgError | OSError, found: RecordFacts | None = None) -> RecordFacts:
+    """Return the facts that were `found`, marked with the `error` that ended the reading."""
     kind: Obstacle = "unclear" if isinstance(error, NeedsAnswer) else "bad"
-    return replace(found or Findings(), obstacle=kind, problem=str(error))
+    return replace(found or RecordFacts(), obstacle=kind, problem=str(error))
 
 
 def is_slow_to_read(path: Path) -> bool:
@@ -41,9 +45,9 @@ def examine(
     read: Reader,
     cache: AnswerCache,
     classify: Callable[[Excerpt], Prediction] | None = None,
-) -> Findings:
+) -> RecordFacts:
     """Take the class from the cache, or else from `classify` if given. A bad file is no error."""
-    found = Findings()
+    found = RecordFacts()
     try:
         record = read(path)
         found = describe(record)
@@ -56,11 +60,8 @@ def examine(
         if answer is None and classify:
             answer = Answer.of(classify(excerpt))
             cache.put(excerpt, answer)
-        return replace(found, answer=answer)
-    except (ModelUnavailable, Cancelled):
+        return replace(found, answer=answer, key=signal_key(excerpt.samples))
+    except ModelUnavailable:
         raise
     except (EcgError, OSError) as error:
         return failure(error, found)
-    except Exception as error:  # a fault of ours on one record must not end a long run
-        logger.exception("Unexpected exception on a listed record")
-        return failure(EcgError(describe_fault(error)), found)

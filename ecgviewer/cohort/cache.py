@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from ecgviewer import __version__
+from ecgviewer.cohort.rows import Answer
 from ecgviewer.errors import EcgError
-from ecgviewer.gui.browser.rows import Answer
-from ecgviewer.models import LABELS
-from ecgviewer.models.catalogue import model_fingerprint
+from ecgviewer.models.catalogue import model_card, model_fingerprint
+from ecgviewer.models.labels import NOISY
 from ecgviewer.models.process.requests import Excerpt
+from ecgviewer.models.strip import PREPROCESSING
 from ecgviewer.storage import user_dir
 
 VERSION = 1
@@ -35,9 +36,10 @@ def cache_path() -> Path:
 
 
 class AnswerCache:
-    """For use on one thread. At the first trouble it tells `warn`, and from then on is empty.
+    """The answers of one model, for use on one thread.
 
-    The key holds the very samples, so it covers the file's content, the lead and the unit.
+    At the first trouble it tells `warn`, and from then on is empty. The key holds the very
+    samples, so it covers the file's content, the lead and the unit.
     """
 
     def __init__(self, model: str, warn: Callable[[str], object]) -> None:
@@ -46,6 +48,7 @@ class AnswerCache:
         self._unwritten: list[tuple[object, ...]] = []
         with self._giving_up():
             self._salt = f"{__version__} {model_fingerprint(model)}"
+            self._labels = {*model_card(model).outputs, NOISY}
             cache_path().parent.mkdir(parents=True, exist_ok=True)
             self._database = sqlite3.connect(cache_path())
             version = self._database.execute("PRAGMA user_version").fetchone()[0]
@@ -61,7 +64,10 @@ class AnswerCache:
             query = "SELECT * FROM answers WHERE key = ?"
             if stored := self._database.execute(query, (self._key(excerpt),)).fetchone():
                 _, label, confidence, uncertain, reason, features = stored
-                if label not in LABELS or (type(confidence), type(features)) != (float, bytes):
+                if label not in self._labels or (type(confidence), type(features)) != (
+                    float,
+                    bytes,
+                ):
                     raise EcgError("it is damaged")
                 return Answer(label, confidence, bool(uncertain), str(reason), features)
         return None
@@ -79,6 +85,8 @@ class AnswerCache:
     def _key(self, excerpt: Excerpt) -> bytes:
         digest = hashlib.sha256(f"{self._salt} {float(excerpt.fs)!r} ".encode())
         digest.update(np.ascontiguousarray(excerpt.samples, np.float64).data)
+        if np.isnan(excerpt.samples).any():  # the versions of the preprocessing differ only here
+            digest.update(f"preprocessing {PREPROCESSING}".encode())
         return digest.digest()[:16]
 
     def _write(self) -> None:
