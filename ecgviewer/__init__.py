@@ -10,7 +10,9 @@ from ecgviewer.aliases import keep_old_paths
 from ecgviewer.errors import EcgError
 
 if TYPE_CHECKING:
+    from ecgviewer.analysis import analyse
     from ecgviewer.beats import detect_r_peaks
+    from ecgviewer.findings import Findings
     from ecgviewer.models import Prediction, classify
     from ecgviewer.records import Record, read_record
     from ecgviewer.spectra import Spectrogram, spectrogram
@@ -18,9 +20,11 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "EcgError",
+    "Findings",
     "Prediction",
     "Record",
     "Spectrogram",
+    "analyse",
     "classify",
     "detect_r_peaks",
     "read_record",
@@ -29,9 +33,11 @@ __all__ = [
 
 # Loaded on first use, so that the window and `--help` do not wait for SciPy.
 _HOMES = {
+    "Findings": "findings",
     "Prediction": "models",
     "Record": "records",
     "Spectrogram": "spectra",
+    "analyse": "analysis",
     "classify": "models",
     "detect_r_peaks": "beats",
     "read_record": "records",

@@ -136,8 +136,8 @@ class Findings:
         gaps: One row `(first, end)` of sample indices for each stretch without signal.
         caveat: A sentence if the models do not apply, as to a small animal; otherwise "".
         rejected: The episodes that a user has rejected. They count nowhere.
-        candidates: The beats as the model gave them, before VF removed some and AF retyped
-            others. With these, rejecting an episode brings its beats back. None for a file's own.
+        raw: What the models gave, before any rule or correction. Corrections start from it, so
+            that rejecting VF brings back the beats that it removed. None for a file's own.
     """
 
     fs: float
@@ -149,7 +149,7 @@ class Findings:
     gaps: Indices = field(default_factory=lambda: np.empty((0, 2), np.int64))
     caveat: str = ""
     rejected: tuple[Episode, ...] = ()
-    candidates: Beats | None = field(default=None, repr=False)
+    raw: "Findings | None" = field(default=None, repr=False)
 
     @property
     def times(self) -> Floats:
@@ -193,7 +193,7 @@ class Findings:
             beats=self.beats.between(first, end),
             episodes=_cut(self.episodes, start, stop),
             rejected=_cut(self.rejected, start, stop),
-            candidates=self.candidates and self.candidates.between(first, end),
+            raw=self.raw and self.raw.between(start, stop),
             gaps=gaps[gaps[:, 1] > gaps[:, 0]],
         )
 

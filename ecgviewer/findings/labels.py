@@ -48,7 +48,7 @@ EPISODE_LABELS = _by_name(
     Label("SVT", "Supraventricular tachycardia", "supraventricular", "SVTA", ("SVT",)),
     Label("brady", "Bradycardia", "rate", "SBR"),
     Label("tachy", "Tachycardia", "rate", "TACHY"),
-    Label("bigeminy", "Ventricular bigeminy", "ventricular", "B", ("BI",)),
+    Label("bigeminy", "Ventricular bigeminy", "ventricular", "B"),
     Label("trigeminy", "Ventricular trigeminy", "ventricular", "T"),
     Label("noise", "Noise", "noise", "NOISE"),
 )

@@ -1,22 +1,35 @@
-"""Edits on disk: versioned JSON in the user's data folder, named by the record's content."""
+"""Edits on disk: versioned JSON in the user's data folder, named by the record's content.
 
-import json
-import math
+Beats and notes lie in `edits`, in the format that every release reads. All other corrections lie
+in `corrections`, so no file of an earlier release has to be converted.
+"""
+
+import os
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from ecgviewer.errors import EcgError
-from ecgviewer.records import Record, fingerprint
-from ecgviewer.review.edits import Change, Edits, Items, Mark, Note
-from ecgviewer.storage import atomic_path, user_dir
+from ecgviewer.records import Record, fingerprint, released_fingerprint
+from ecgviewer.review.edit_formats import (
+    BEATS_AND_NOTES,
+    CORRECTIONS,
+    VERSION,
+    Sections,
+    items_in,
+    read_items,
+    write_items,
+)
+from ecgviewer.review.edits import Change, Edits, Items
+from ecgviewer.storage import atomic_path, locked, make_folder, user_dir
 
-VERSION = 1
-_SAME_DURATION_S = 0.02
+__all__ = ["VERSION", "EditFiles", "edits_folder", "load_edits", "read_saved_copy"]
+
+_EVERYTHING = {**BEATS_AND_NOTES, **CORRECTIONS}
 
 
 def edits_folder() -> Path:
+    """Return the folder that holds the beats and notes of all records."""
     return user_dir("data") / "edits"
 
 
@@ -25,49 +38,96 @@ def load_edits(record: Record) -> Edits:
     return EditFiles(record).load()
 
 
+def read_saved_copy(record: Record, path: Path) -> Change:
+    """Return the step that brings back the edits which `save_copy` wrote to `path`."""
+    try:
+        items = read_items(path, record, _EVERYTHING, key=fingerprint(record))
+    except EcgError as error:
+        raise EcgError(f"The file {path} {error}.") from error
+    return Change("Import edits", items)
+
+
 class EditFiles:
-    """The edit files of one record. There is one, unless one of them could not be read."""
+    """The edit files of one record: one in each folder, unless one could not be read."""
 
     def __init__(self, record: Record) -> None:
         self._record = record
         self.key = fingerprint(record)
-        self._folder = edits_folder()
+        self._problems: list[str] = []
+        self._edits = _Store(record, edits_folder(), BEATS_AND_NOTES, [self.key])
+        self._corrections = _Store(
+            record, edits_folder().with_name("corrections"), CORRECTIONS, [self.key]
+        )
+        if (sampled := released_fingerprint(record)) != self.key and self._inherits(sampled):
+            self._edits.keys.append(sampled)
 
     def load(self) -> Edits:
-        readable, problems = self._read_all()
-        return Edits(frozenset().union(*readable.values()), tuple(problems))
+        """Return all that is on disk, with a sentence for each file that is not used."""
+        items: Items = frozenset()
+        problems = list(self._problems)
+        for store in (self._edits, self._corrections):
+            readable, unreadable = store.read()
+            items = items.union(*readable.values())
+            problems += unreadable
+        return Edits(items, tuple(problems))
 
     def save(self, change: Change) -> None:
         """Apply `change` to what is on disk now, which keeps the edits of another window."""
-        readable, _ = self._read_all()
-        target = next(iter(readable), None) or self._unused_path()
-        with suppress(OSError):  # the write below names the cause
-            self._folder.mkdir(parents=True, exist_ok=True)
-        self._write(target, (readable.pop(target, frozenset()) - change.drop) | change.put)
-        for path, items in readable.items():
-            if items & change.drop:
-                self._write(path, items - change.drop)
+        with locked(edits_folder()):
+            self._edits.save(change)
+            self._corrections.save(change)
 
-    def _unused_path(self) -> Path:
-        taken = set(self._paths())
-        names = (f"{self.key}.json" if n == 1 else f"{self.key}-{n}.json" for n in count(1))
-        return next(path for name in names if (path := self._folder / name) not in taken)
+    def save_copy(self, items: Items, folder: Path) -> Path:
+        """Write `items` to a new file in `folder`, and return its path."""
+        stem = "".join(c if c.isalnum() or c in "-_" else "_" for c in self._record.name[:60])
+        paths = (folder / f"{stem}-edits{f'-{n}' * (n > 1)}.json" for n in count(1))
+        path = next(path for path in paths if not os.path.lexists(path))
+        write_items(path, self._record, _EVERYTHING, items, key=self.key)
+        return path
 
-    def _paths(self) -> list[Path]:
+    def _inherits(self, sampled: str) -> bool:
+        """Whether the edits stored under the `sampled` key of release 0.1 are this record's.
+
+        That key missed changes in a large file, so the first content to ask becomes their owner.
+        """
+        if not self._edits.paths([sampled]):
+            return False
+        owner = edits_folder() / f"{sampled}.owner"
+        with suppress(OSError):
+            if owner.read_bytes().strip() == self.key.encode():
+                return True
+            self._problems.append(
+                "Edits were made on another version of this record's file, and are not used. "
+                f"To use them here instead, delete {owner} and open the record again."
+            )
+            return False
+        with suppress(EcgError), atomic_path(owner) as scratch:
+            scratch.write_text(self.key, encoding="ascii")
+        return True
+
+
+class _Store:
+    """The files in `folder` named by one of a record's `keys`. New items go under the first."""
+
+    def __init__(self, record: Record, folder: Path, sections: Sections, keys: list[str]) -> None:
+        self._record, self._folder, self._sections = record, folder, sections
+        self.keys = keys
+
+    def paths(self, keys: list[str]) -> list[Path]:
         try:
             names = [path.name for path in self._folder.iterdir()]
         except (FileNotFoundError, NotADirectoryError):
             return []
         except OSError as error:
             raise EcgError(f"Cannot read the edits in {self._folder}: {error.strerror}.") from error
-        ours = (name for name in names if name.startswith(self.key) and name.endswith(".json"))
+        ours = (name for name in names if name.startswith(tuple(keys)) and name.endswith(".json"))
         return [self._folder / name for name in sorted(ours)]
 
-    def _read_all(self) -> tuple[dict[Path, Items], list[str]]:
+    def read(self) -> tuple[dict[Path, Items], list[str]]:
         readable, problems = {}, []
-        for path in self._paths():
+        for path in self.paths(self.keys):
             try:
-                readable[path] = _read(path, self._record.duration)
+                readable[path] = read_items(path, self._record, self._sections)
             except EcgError as error:
                 problems.append(
                     f"The edit file {path} {error}, so its edits are not used. "
@@ -75,65 +135,23 @@ class EditFiles:
                 )
         return readable, problems
 
+    def save(self, change: Change) -> None:
+        put, drop = (items_in(self._sections, items) for items in (change.put, change.drop))
+        if not put and not drop:
+            return
+        readable, _ = self.read()
+        own = (path for path in readable if path.name.startswith(self.keys[0]))
+        target = next(own, None) or self._unused_path()
+        make_folder(self._folder)
+        self._write(target, (readable.pop(target, frozenset()) - drop) | put)
+        for path, items in readable.items():
+            if items & drop:
+                self._write(path, items - drop)
+
+    def _unused_path(self) -> Path:
+        key, taken = self.keys[0], set(self.paths(self.keys))
+        names = (f"{key}.json" if n == 1 else f"{key}-{n}.json" for n in count(1))
+        return next(path for name in names if (path := self._folder / name) not in taken)
+
     def _write(self, path: Path, items: Items) -> None:
-        marks = sorted(item for item in items if isinstance(item, Mark))
-        document = {
-            "version": VERSION,
-            "record": self._record.name,
-            "duration": self._record.duration,
-            "beats": [vars(mark) for mark in marks],
-            "notes": [vars(note) for note in Edits(items).notes],
-        }
-        with atomic_path(path) as scratch:
-            scratch.write_text(json.dumps(document) + "\n", encoding="ascii")
-
-
-def _read(path: Path, duration: float) -> Items:
-    try:
-        document = json.loads(path.read_bytes())
-        version = _field(document, "version", int)
-        if version > VERSION:
-            raise EcgError("is from a newer ECG Viewer")
-        if version < 1:
-            raise ValueError(version)
-        return _items(document, duration)
-    except EcgError:
-        raise
-    except OSError as error:
-        raise EcgError(f"cannot be read ({error.strerror})") from error
-    except (ValueError, KeyError, TypeError, ArithmeticError, RecursionError) as error:
-        raise EcgError("is damaged") from error
-
-
-def _items(document: dict[str, Any], duration: float) -> Items:
-    # A file without a rate may be opened at another one later; edits stay on their samples.
-    saved = _seconds(document, "duration", math.inf)
-    scale = 1.0 if abs(saved - duration) < _SAME_DURATION_S else duration / saved
-
-    def time(entry: Any, key: str) -> float:
-        return scale * _seconds(entry, key, saved + 1)
-
-    marks = [
-        Mark(_field(entry, "lead", str), time(entry, "time"), _field(entry, "is_beat", bool))
-        for entry in _field(document, "beats", list)
-    ]
-    notes = [
-        Note(time(e, "start"), time(e, "stop"), _field(e, "label", str), _field(e, "text", str))
-        for e in _field(document, "notes", list)
-    ]
-    if any(note.stop < note.start for note in notes):
-        raise ValueError("a note ends before it starts")
-    return frozenset([*marks, *notes])
-
-
-def _field(entry: Any, key: str, *kinds: type) -> Any:
-    if type(entry[key]) not in kinds:
-        raise TypeError(key)
-    return entry[key]
-
-
-def _seconds(entry: Any, key: str, limit: float) -> float:
-    value = float(_field(entry, key, int, float))
-    if not 0 <= value < limit:
-        raise ValueError(key)
-    return value
+        write_items(path, self._record, self._sections, items)

@@ -1,12 +1,17 @@
 """Undo and redo over a record's edits, each step saved as it is made."""
 
+from pathlib import Path
+
 from ecgviewer.records import Record
 from ecgviewer.review.edit_files import EditFiles
 from ecgviewer.review.edits import Change
 
 
 class EditHistory:
-    """If saving raises `EcgError`, the step still counts, and is saved with the next one."""
+    """The edits of a record, with the steps that can be undone and redone.
+
+    If saving raises `EcgError`, the step still counts, and is saved with the next one.
+    """
 
     def __init__(self, record: Record) -> None:
         self._files = EditFiles(record)
@@ -41,6 +46,10 @@ class EditHistory:
             items = self.edits.items
             self._files.save(Change("Save", items - self._saved, self._saved - items))
             self._saved = items
+
+    def save_copy(self, folder: Path) -> Path:
+        """Write all edits to a new file in `folder`, for when their usual place fails."""
+        return self._files.save_copy(self.edits.items, folder)
 
     def _apply(self, change: Change) -> None:
         self.edits = self.edits.after(change)
