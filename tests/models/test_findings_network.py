@@ -48,9 +48,10 @@ def test_stored_trees_give_what_scikit_learn_gives(classes, leaves, tmp_path):
 def test_a_folder_keeps_its_model_and_refuses_damage_and_newer_versions(tmp_path):
     network, inputs = twin_of(UNET).export(), np.ones((2, 50))
     card = FindingsCard(name="waves", learned={"ludb/1": "ab"})
-    FindingsModel(card, {"n": network}).write(tmp_path)
+    FindingsModel(card, {"n": network}, arrays={"own": {"w": np.arange(3)}}).write(tmp_path)
     model = FindingsModel.read(tmp_path)
     assert model.card == card
+    assert model.arrays["own"]["w"].tolist() == [0, 1, 2]
     np.testing.assert_array_equal(model.networks["n"](inputs), network(inputs))
     (tmp_path / "weights.safetensors").write_bytes(b"cut")
     with pytest.raises(EcgError, match="damaged"):

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
@@ -53,22 +54,25 @@ class FindingsModel:
         card: The description.
         networks: The convolutional networks by name.
         trees: The boosted classifiers by name.
+        arrays: The named weights of each part that is neither, by the part's name.
     """
 
     card: FindingsCard
     networks: Mapping[str, Network] = field(default_factory=dict)
     trees: Mapping[str, Trees] = field(default_factory=dict)
+    arrays: Mapping[str, Mapping[str, NDArray[Any]]] = field(default_factory=dict)
 
     def write(self, folder: Path) -> None:
         """Store the model in `folder`, which is made if need be."""
         parts: dict[str, Network | Trees] = {**self.networks, **self.trees}
+        weights = {**{name: part.arrays for name, part in parts.items()}, **self.arrays}
         arrays = {
             f"{name}/{key}": np.ascontiguousarray(array)
-            for name, part in parts.items()
-            for key, array in part.arrays.items()
+            for name, part in weights.items()
+            for key, array in part.items()
         }
         layouts = {name: network.layout.to_json() for name, network in self.networks.items()}
-        header = json.dumps({"networks": layouts, "trees": list(self.trees)})
+        header = json.dumps({"networks": layouts, "trees": [*self.trees], "arrays": [*self.arrays]})
         card = {"version": FORMAT_VERSION, **asdict(self.card)}
         make_folder(folder)
         with atomic_path(folder / WEIGHTS_FILE) as scratch:
@@ -92,7 +96,7 @@ class FindingsModel:
         )
 
 
-def _read_parts(path: Path) -> tuple[dict[str, Network], dict[str, Trees]]:
+def _read_parts(path: Path) -> tuple[dict[str, Network], dict[str, Trees], dict[str, Any]]:
     arrays: dict[str, dict[str, Any]] = {}
     with safe_open(path, "np") as stored:
         parts, keys = json.loads(stored.metadata()["parts"]), stored.keys()
@@ -103,7 +107,8 @@ def _read_parts(path: Path) -> tuple[dict[str, Network], dict[str, Trees]]:
         name: Network(Layout.from_json(layout), arrays[name])
         for name, layout in parts["networks"].items()
     }
-    return networks, {name: Trees(arrays[name]) for name in parts["trees"]}
+    trees = {name: Trees(arrays[name]) for name in parts["trees"]}
+    return networks, trees, {name: arrays[name] for name in parts.get("arrays", ())}
 
 
 @cache
