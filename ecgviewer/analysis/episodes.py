@@ -21,8 +21,8 @@ _BRADY_INTERVALS = 4
 _TACHY_INTERVALS = 12
 # A rate that hovers about a threshold is one episode until it is this far on the other side.
 _HYSTERESIS = 0.1
-# Fibrillation often fades out, so the stillness after it must last longer than other pauses.
-_STILL_AFTER_VF_S = 4.0
+# The edges of VF and noise are uncertain, so a stillness that borders on them must be this long.
+_ASYSTOLE_S = 4.0
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def derive_episodes(
     """Return the episodes of `DERIVED_LABELS` in the settled `findings`, in order of their start.
 
     Each starts and ends on a beat, and none reaches across noise, a gap or VF. Only a pause may
-    lack a beat at one end: where the stretch begins or ends, or where VF has stopped.
+    lack a beat at one end: at an end of the stretch, after VF, or where asystole ends in noise.
     There are none if `findings` has a caveat, since the limits are those of human hearts.
 
     Args:
@@ -171,7 +171,11 @@ def _pauses(findings: Findings, intervals: Floats, shortest: float) -> Floats:
     next_beats = np.append(times, findings.stop)
     for stop in findings.spans("VF")[:, 1]:
         following = np.searchsorted(times, stop - 0.5 / findings.fs)
-        open_ended.append((stop, next_beats[following], max(shortest, _STILL_AFTER_VF_S)))
+        open_ended.append((stop, next_beats[following], max(shortest, _ASYSTOLE_S)))
+    onsets = np.array([e.start for e in findings.labelled("noise") if e.source == "model"])
+    latest = times[np.maximum(np.searchsorted(times, onsets + 0.5 / findings.fs) - 1, 0)]
+    for index in np.flatnonzero(onsets - latest >= _ASYSTOLE_S):
+        open_ended.append((latest[index], onsets[index], shortest))
     refused = [(e.start, e.stop) for e in findings.rejected if e.label == "pause"]
     excluded = np.vstack([unreadable, *refused])
     for start, stop, least in open_ended:

@@ -1,0 +1,153 @@
+"""From the networks' answers for each lead and beat to stretches of VF, noise and AF.
+
+All stretches are rows of `(start, stop)` in seconds. The constants were chosen on patients that
+were held out of training.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecgviewer.beats.series import nearest
+from ecgviewer.findings import Findings, inside_spans, merged_spans
+from ecgviewer.models.rhythms.inputs import (
+    BEATING,
+    CELL_S,
+    FIBRILLATING,
+    NOISY,
+    STILL,
+    sequence_input,
+)
+from ecgviewer.models.rhythms.readings import Forward, Reading, cell_of
+from ecgviewer.models.rhythms.spans import likeliest_runs, overlapping, without
+from ecgviewer.signals import Floats, Mask, true_runs
+
+_TINY = 1e-4
+# Evidence is in log-odds for each cell or beat, and the costs of a switch are sums of it.
+_MOST_EVIDENCE = 4.0
+
+_VF_BIAS = -0.5
+_VF_SWITCH = 8.0
+_VF_EDGE = 6.0
+_UNREADABLE_SHARE = 0.3  # how much of a lead's doubt counts for VF, and as much against it
+_LEAST_VF_PROBABILITY = 0.6
+_VF_SNAP_S = 1.5
+
+_NOISE_BIAS = -0.3
+_NOISE_SWITCH = 2.5
+_NOISE_EDGE = 1.0
+
+_SHORTEST_SILENCE_S = 2.0
+_CLEAR_OF_BEATS_S = 0.95
+_WITNESS_CELLS = 12
+_LEAST_STILLNESS = 0.4
+_ASYSTOLE_S = 4.0
+
+_WAVEFORM_WEIGHT = 0.6
+_SEQUENCE_WEIGHT = 0.5
+_AF_BIAS = 0.3
+_AF_SWITCH = 10.0
+_AF_EDGE = 2.0
+_AF_IN_NOISE = -0.3
+_FEWEST_AF_BEATS = 5
+_LONGEST_BREAK_IN_AF_S = 10.0
+
+
+def fibrillation(readings: Sequence[Reading], found: Findings) -> Floats:
+    """Return the stretches of VF or flutter. A lead that shows beats speaks against them."""
+    states = np.array([reading.states for reading in readings])
+    doubt = _UNREADABLE_SHARE * states[:, NOISY] + _TINY
+    odds = (states[:, FIBRILLATING] + doubt) / (states[:, BEATING] + states[:, STILL] + doubt)
+    evidence = np.clip(np.log(odds), -_MOST_EVIDENCE, _MOST_EVIDENCE)
+    readable = np.maximum((1 - states[:, NOISY]).sum(axis=0), 1)
+    runs = likeliest_runs(evidence.sum(axis=0) / readable + _VF_BIAS, _VF_SWITCH, _VF_EDGE)
+    best = states[:, FIBRILLATING].max(axis=0)
+    sure = [best[first:end].mean() >= _LEAST_VF_PROBABILITY for first, end in runs]
+    spans = np.minimum(runs[np.array(sure, bool)] * CELL_S, found.stop)
+    if len(found.beats):
+        beats = found.times[nearest(found.beats.samples, (spans * found.fs).astype(np.int64))]
+        at_edge = (spans == 0) | (spans == found.stop)
+        spans = np.where((np.abs(beats - spans) <= _VF_SNAP_S) & ~at_edge, beats, spans)
+    return merged_spans(spans[spans[:, 1] > spans[:, 0]])
+
+
+def noise(readings: Sequence[Reading], found: Findings) -> Floats:
+    """Return the stretches in which no lead can be read. `found` holds the beats and the VF."""
+    states = np.array([reading.states for reading in readings])
+    vf, gaps, times = found.spans("VF"), found.gaps / found.fs, found.times
+    if not len(times):
+        # With no beat to compare with, a quiet line may as well be a loose lead as asystole.
+        return without(np.array([[0, found.stop]]), np.vstack([vf, gaps]))
+    noisy = np.clip(states[:, NOISY].min(axis=0), _TINY, 1 - _TINY)
+    evidence = np.clip(np.log(noisy / (1 - noisy)), -_MOST_EVIDENCE, _MOST_EVIDENCE) + _NOISE_BIAS
+    evidence[np.all([reading.missing for reading in readings], axis=0)] = _NOISE_BIAS
+    runs = likeliest_runs(evidence, _NOISE_SWITCH, _NOISE_EDGE)
+    spans = without(np.minimum(runs * CELL_S, found.stop), vf)
+
+    # Whatever lies between two beats is unreadable as a whole, or not at all.
+    edges = np.unique([0, *times[~inside_spans(times, vf)], *vf.ravel(), found.stop])
+    pieces = np.column_stack([edges[:-1], edges[1:]])
+    spoiled = overlapping(pieces, spans)
+    long = (np.diff(edges) >= _SHORTEST_SILENCE_S) & ~inside_spans(pieces.mean(axis=1), vf)
+    for index in np.flatnonzero(long & ~overlapping(pieces, gaps)):
+        start, stop = pieces[index]
+        if not spoiled[index]:
+            spoiled[index] = not _is_still(states, start, stop)
+            continue
+        # Asystole is not undone by the commotion that follows it.
+        onset = spans[np.searchsorted(spans[:, 1], start, "right"), 0]
+        if start > 0 and onset - start >= _ASYSTOLE_S and _is_still(states, start, onset):
+            pieces[index, 0] = onset
+    return without(pieces[spoiled], np.vstack([vf, gaps]))
+
+
+def _is_still(states: Floats, start: float, stop: float) -> bool:
+    """Tell whether the heart is seen to stand still between two times at which it may beat.
+
+    No lead may show beats, and one that showed the heart just before or after must be quiet.
+    """
+    n_cells = states.shape[-1]
+    middles = (np.arange(n_cells) + 0.5) * CELL_S
+    first, end = np.searchsorted(middles, [start + _CLEAR_OF_BEATS_S, stop - _CLEAR_OF_BEATS_S])
+    if first >= end:
+        return True
+    active = states[:, BEATING] + states[:, FIBRILLATING]
+    before, after = cell_of(np.array([start, stop]), n_cells)
+    around = np.r_[max(0, before - _WITNESS_CELLS) : before + 1, after : after + _WITNESS_CELLS]
+    shown = active[:, around[around < n_cells]].mean(axis=1)
+    witnesses = shown >= 0.5 * shown.max()
+    quiet = states[witnesses, STILL, first:end].max(axis=0)
+    return bool(np.minimum(quiet, 1 - active[:, first:end].max(axis=0)).mean() >= _LEAST_STILLNESS)
+
+
+def af_evidence(
+    readings: Sequence[Reading], found: Findings, network: Forward
+) -> tuple[Floats, Floats, Mask]:
+    """Return for each beat the log-odds of AF by waveform and by rhythm, and if it is readable."""
+    intervals = np.append(np.nan, found.intervals())
+    by_rhythm = network(sequence_input(intervals, found.beats.types == "V"))[0]
+    cells = cell_of(found.times, len(readings[0].af))
+    trust = np.array([1 - reading.states[NOISY, cells] for reading in readings]) ** 2
+    answers = np.array([reading.af[cells] for reading in readings])
+    by_waveform = (trust * answers).sum(axis=0) / np.maximum(trust.sum(axis=0), 0.5)
+    return by_waveform, by_rhythm, np.isfinite(intervals)
+
+
+def atrial_fibrillation(readings: Sequence[Reading], found: Findings, network: Forward) -> Floats:
+    """Return the stretches of AF. `found` holds the beats, the VF and the noise."""
+    times = found.times
+    if len(times) < _FEWEST_AF_BEATS:
+        return np.empty((0, 2))
+    by_waveform, by_rhythm, readable = af_evidence(readings, found, network)
+    evidence = _WAVEFORM_WEIGHT * by_waveform + _SEQUENCE_WEIGHT * by_rhythm + _AF_BIAS
+    evidence = np.where(readable, evidence, _AF_IN_NOISE)
+    in_af = np.zeros(len(times), bool)
+    for first, end in likeliest_runs(evidence, _AF_SWITCH, _AF_EDGE):
+        in_af[first:end] = True
+    # AF goes on through a short disturbance, but nothing is known of it in a long one, or in VF.
+    unreadable = found.unreadable_spans()
+    breaks = unreadable[np.diff(unreadable)[:, 0] > _LONGEST_BREAK_IN_AF_S]
+    breaks = merged_spans(np.vstack([breaks, found.spans("VF")]))
+    broken = overlapping(np.column_stack([times[:-1], times[1:]]), breaks)
+    runs = true_runs(in_af[:-1] & in_af[1:] & ~broken)
+    return times[runs[runs[:, 1] - runs[:, 0] >= _FEWEST_AF_BEATS - 1]]
