@@ -21,6 +21,11 @@ LONGEST_BRIDGE_S = 0.04
 """A gap this short cannot hide a QRS complex, so the analysis takes it for lost samples."""
 
 
+def progress_within(progress: Progress | None, start: float, stop: float) -> Progress:
+    """Return the progress of a stage that takes the whole work from `start` to `stop`."""
+    return lambda done: progress(start + (stop - start) * done) if progress else None
+
+
 def as_signal(y: ArrayLike) -> Floats:
     """Return `y` as a 1-D float64 array with NaN for every sample that is not finite."""
     try:

@@ -73,7 +73,7 @@ class ChunkedLead:
         if self.record.is_gap(round(start * fs), round(stop * fs)):
             return self.unsearched(index)
         signals = [as_signal(self.record.samples(name, first, end)) for name in self.leads]
-        found = _shifted(examine(signals, fs, self.detector), first)
+        found = examine(signals, fs, self.detector).shifted(first)
         return replace(found.between(start, stop), lead=self.lead, start=start, stop=stop)
 
     def unsearched(self, index: int) -> Findings:
@@ -100,20 +100,6 @@ def examine(signals: Sequence[Floats], fs: float, detector: str) -> Findings:
         return nothing
     peaks = detect_r_peaks(leads[0], fs, method=detector)
     return replace(nothing, beats=Beats(peaks, np.full(len(peaks), "Q")))
-
-
-def _shifted(found: Findings, samples: int) -> Findings:
-    seconds = samples / found.fs
-    return replace(
-        found,
-        start=found.start + seconds,
-        stop=found.stop + seconds,
-        beats=replace(found.beats, samples=found.beats.samples + samples),
-        episodes=tuple(
-            replace(e, start=e.start + seconds, stop=e.stop + seconds) for e in found.episodes
-        ),
-        gaps=found.gaps + samples,
-    )
 
 
 def joined(parts: Sequence[Findings]) -> Findings:

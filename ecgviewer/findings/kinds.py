@@ -197,6 +197,27 @@ class Findings:
             gaps=gaps[gaps[:, 1] > gaps[:, 0]],
         )
 
+    def shifted(self, samples: int) -> "Findings":
+        """Return the same findings, later by this many `samples`."""
+
+        def later(time: float) -> float:
+            # By way of samples, so that an end which lies on a beat stays exactly on it.
+            return (round(time * self.fs, 6) + samples) / self.fs
+
+        def moved(episodes: tuple[Episode, ...]) -> tuple[Episode, ...]:
+            return tuple(replace(e, start=later(e.start), stop=later(e.stop)) for e in episodes)
+
+        return replace(
+            self,
+            start=later(self.start),
+            stop=later(self.stop),
+            beats=replace(self.beats, samples=self.beats.samples + samples),
+            episodes=moved(self.episodes),
+            gaps=self.gaps + samples,
+            rejected=moved(self.rejected),
+            raw=self.raw and self.raw.shifted(samples),
+        )
+
 
 def _cut(episodes: tuple[Episode, ...], start: float, stop: float) -> tuple[Episode, ...]:
     return tuple(

@@ -10,8 +10,8 @@ from PyQt6.QtCore import QRectF
 from ecgviewer.beats import rhythm_statistics
 from ecgviewer.gui.exporting.report import Report, time_range
 from ecgviewer.gui.exporting.sheet import BODY, MUTED, SMALL, WIDTH, Block, Sheet, Style
-from ecgviewer.gui.inference.wording import percent
-from ecgviewer.gui.prediction.wording import HEADLINES, caveats, model_title
+from ecgviewer.gui.inference.wording import model_title, percent
+from ecgviewer.gui.prediction.wording import HEADLINES, caveats
 from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.timefmt import format_duration
 from ecgviewer.models import LABEL_NAMES
