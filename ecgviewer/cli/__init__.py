@@ -4,17 +4,19 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
 from ecgviewer import EcgError, __version__
+from ecgviewer.cli import console
 
 COMMANDS = {
     "info": "rate, length, leads, units and warnings of a record",
     "peaks": "R-peaks as CSV",
     "spectrogram": "one spectrogram as arrays",
     "classify": "rhythm class of files and folders as CSV",
-    "export": "a PDF report, pictures, beats or arrays",
+    "export": "a PDF report, a figure, findings, a stretch of the signal or arrays",
     "snapshot": "a picture of the window",
     "train": "train a model on a labelled folder",
     "evaluate": "score a model or a beat detector against reference labels",
@@ -47,25 +49,32 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Before NumPy loads: its matrix products are small here, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYTHONSAFEPATH", "1")  # worker processes import nothing from a folder
+    console.prepare_streams()
     words = list(sys.argv[1:] if argv is None else argv)
     command = words.pop(0) if words and words[0] in COMMANDS else None
     module = import_module(f"{__name__}.{(command or 'view').replace('-', '_')}")
     parser = _parser_for(command)
     module.add_arguments(parser)
     arguments = parser.parse_args(words)
+    if paths := getattr(arguments, "paths", None):
+        arguments.paths = list(map(type(paths[0]), console.with_wildcards_expanded(paths)))
     try:
-        return int(module.run(arguments) or 0)
+        status = int(module.run(arguments) or 0)
+        sys.stdout.flush()
+        return status
     except EcgError as error:
         report(str(error))
-        return 1
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        # The reader, say `head`, has left; keep the flush at exit quiet too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        pass  # the reader, say `head`, has all that it wants
+    except OSError as error:
+        report(console.describe_failure(error))
+    console.abandon_output()
+    return 1
 
 
 def report(message: str) -> None:
     """Print `message` as one line on standard error."""
-    print("ecgviewer:", " ".join(message.split()), file=sys.stderr)
+    with suppress(OSError):  # there is nowhere left to say it
+        print("ecgviewer:", " ".join(message.split()), file=sys.stderr)

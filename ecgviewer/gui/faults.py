@@ -19,6 +19,18 @@ from ecgviewer.storage import user_dir
 logger = logging.getLogger("ecgviewer")
 
 
+class _LogFile(RotatingFileHandler):
+    """A log that gives up in silence, since a full disk there is no reason for work to fail."""
+
+    def handleError(self, record: logging.LogRecord) -> None:
+        if not isinstance(sys.exception(), OSError):
+            super().handleError(record)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            super().close()
+
+
 def log_path() -> Path:
     return user_dir("log") / "ecgviewer.log"
 
@@ -34,7 +46,7 @@ def logging_to_file() -> Iterator[None]:
     with ExitStack() as stack:
         with suppress(OSError):  # a read-only home is no reason not to start
             log_path().parent.mkdir(parents=True, exist_ok=True)
-            handler = RotatingFileHandler(
+            handler = _LogFile(
                 log_path(), maxBytes=10**6, backupCount=1, encoding="utf-8", errors="replace"
             )
             handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))

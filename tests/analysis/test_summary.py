@@ -73,7 +73,8 @@ def test_hrv_agrees_with_neurokit(data, monkeypatch):
     import neurokit2
 
     monkeypatch.setattr(np, "trapz", np.trapezoid, raising=False)  # its name before NumPy 2
-    findings = file_findings(read_record(data / "mitdb/115.hea")).between(0, 600)
+    record = read_record(data / "mitdb/115.hea")
+    findings = file_findings(record).between(0, 600)
     assert set(findings.beats.types) == {"N"}
     ours, peaks = hrv(findings), findings.beats.samples
     theirs = neurokit2.hrv_time(peaks, 360).iloc[0]
@@ -85,10 +86,10 @@ def test_hrv_agrees_with_neurokit(data, monkeypatch):
     theirs = neurokit2.hrv_nonlinear(peaks[:120], 360).iloc[0]
     short = hrv(findings.between(0, (peaks[119] + 1) / 360))
     assert (short.sd1, short.sd2) == pytest.approx((theirs.HRV_SD1, theirs.HRV_SD2))
-    # With NeuroKit2's own short windows, slower waves would leak into LF.
-    ours, peaks = hrv(findings.between(0, 300)), findings.between(0, 300).beats.samples
-    options = {"normalize": False, "interpolation_rate": 4, "window": 290}
-    theirs = neurokit2.hrv_frequency(peaks, 360, **options).iloc[0]
+    # The two weigh the ends of a record differently, which matters less over half an hour.
+    whole = file_findings(record)
+    ours, peaks = hrv(whole), whole.beats.samples
+    theirs = neurokit2.hrv_frequency(peaks, 360, normalize=False, interpolation_rate=4).iloc[0]
     assert (ours.lf, ours.hf) == pytest.approx((theirs.HRV_LF, theirs.HRV_HF), rel=0.1)
 
 
