@@ -9,6 +9,7 @@ import numpy as np
 from ecgviewer.beats.detection import DETECTORS, MIN_RATE, detect_r_peaks
 from ecgviewer.errors import EcgError
 from ecgviewer.findings import Beats, Episode, Findings
+from ecgviewer.models.rhythms import find_rhythms
 from ecgviewer.records import Record
 from ecgviewer.records.leads import standard_name
 from ecgviewer.signals import Floats, Indices, as_signal, bridge_short_gaps, true_runs
@@ -99,7 +100,8 @@ def examine(signals: Sequence[Floats], fs: float, detector: str) -> Findings:
     if missing.all():
         return nothing
     peaks = detect_r_peaks(leads[0], fs, method=detector)
-    return replace(nothing, beats=Beats(peaks, np.full(len(peaks), "Q")))
+    beats = Beats(peaks, np.full(len(peaks), "Q"))
+    return replace(nothing, beats=beats, episodes=tuple(find_rhythms(leads, fs, beats)))
 
 
 def joined(parts: Sequence[Findings]) -> Findings:

@@ -38,7 +38,7 @@ def test_a_full_or_closed_output_gives_one_line(file, where, cause):
 
 @linux_only
 def test_a_name_outside_the_code_page_is_escaped(file):
-    result = shell('info "$1"', file, PYTHONIOENCODING="cp1252")
+    result = shell('classify "$1"', file, PYTHONIOENCODING="cp1252")
     assert (result.returncode, "Dvo\\u0159ák" in result.stdout.decode("cp1252")) == (0, True)
 
 
