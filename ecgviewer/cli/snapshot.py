@@ -4,12 +4,14 @@ import argparse
 import math
 import re
 from pathlib import Path
+from typing import get_args
 
 from ecgviewer.cli import report
 from ecgviewer.cli.record_options import add_record_options, open_record
 from ecgviewer.cli.view import importing_qt
 from ecgviewer.errors import EcgError
 from ecgviewer.gui import EXAMPLE_PREFIX
+from ecgviewer.gui.state import WorkspaceName
 from ecgviewer.gui.theme import THEMES
 from ecgviewer.records import Record
 from ecgviewer.records.simulated.examples import simulated_record
@@ -22,6 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.png")
     parser.add_argument(
         "--size", type=parse_size, default=(1920, 1080), metavar="WxH", help="default: 1920x1080"
+    )
+    parser.add_argument(
+        "--workspace", choices=get_args(WorkspaceName), default="spectra", help="default: spectra"
     )
     parser.add_argument("--theme", choices=list(THEMES), default="light")
     parser.add_argument(
@@ -50,6 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
         size=arguments.size,
         theme=arguments.theme,
         start=arguments.start,
+        workspace=arguments.workspace,
         features=FEATURES if arguments.features is None else arguments.features,
     )
     for message in messages:

@@ -3,23 +3,30 @@
 from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
 from ecgviewer.gui.background import Task
 from ecgviewer.gui.shell import Shell
 
-FEATURES = (
+_ROWS = (
     "importing",
     "browser",
     "rhythm",
     "editing",
+    "events",
+    "intervals",
     "spectra",
     "prediction",
     "systems",
+    "review",
+    "training",
     "exporting",
+    "figures",
     "about",
 )
+FEATURES = tuple(name for name in _ROWS if (s := find_spec(f"{__package__}.{name}")) and s.origin)
 """Modules of this package with an `install(shell)`, in the order of their toolbar buttons."""
 
 _NEEDED_TO_OPEN = ("importing",)

@@ -1,14 +1,17 @@
-"""The line above the trace that says which record this is, and what is wrong with it."""
+"""The corner above the trace that says which record this is, and what is wrong with it."""
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QHBoxLayout, QMessageBox, QPushButton, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QMessageBox, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.timefmt import format_duration
-from ecgviewer.gui.widgets import ElidedLabel, label, plain_tip
+from ecgviewer.gui.trace.layouts import is_twelve_lead
+from ecgviewer.gui.widgets import ElidedLabel, label, plain_tip, small_font
 from ecgviewer.records.record import Record
 
 _MOST_LISTED = 10
+_WIDEST_BESIDE_OVERVIEW = 480  # px
+_UNLIMITED = 2**24 - 1  # Qt's own greatest width
 
 
 def describe(record: Record) -> str:
@@ -30,21 +33,36 @@ class RecordHeader(QWidget):
         self.simulated = label("Simulated", "badge")
         self.facts = ElidedLabel(role="muted")
         self.warning = ElidedLabel(role="warning")
+        """The first warning, for a line of its own beneath the header and the overview."""
         self.warnings_button = QPushButton()
         self.warnings_button.setProperty("role", "warning")
         self.warnings_button.clicked.connect(self.show_warnings)
-        self.warning.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(8, 0, 8, 0)
-        layout.setSpacing(10)
-        layout.addWidget(self.name)
-        layout.addWidget(self.simulated, 0, Qt.AlignmentFlag.AlignVCenter)
-        layout.addWidget(self.facts)
-        layout.addWidget(self.warning, 1)
-        layout.addWidget(self.warnings_button)
+        self.warning.setContentsMargins(8, 0, 8, 2)
         self.warning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setFixedHeight(self.fontMetrics().height() + 14)
-        state.watch(self._show_record, state.record)
+        self.facts.setFont(small_font(self))
+        self.all_leads_button = QPushButton("Read all 12 leads")
+        self.all_leads_button.setFlat(True)
+        self.all_leads_button.clicked.connect(lambda: state.workspace.set("read"))
+        first_line, lines, layout = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
+        first_line.setSpacing(8)
+        first_line.addWidget(self.name)
+        first_line.addWidget(self.simulated, 0, Qt.AlignmentFlag.AlignVCenter)
+        first_line.addStretch()
+        lines.setSpacing(0)
+        lines.addLayout(first_line)
+        lines.addWidget(self.facts)
+        layout.setContentsMargins(8, 1, 0, 1)
+        layout.setSpacing(8)
+        layout.addLayout(lines)
+        layout.addWidget(self.warnings_button)
+        layout.addWidget(self.all_leads_button)
+        layout.addStretch(1)
+        self.warning.setParent(self)  # until the workspace places it: it must not open as a window
+        state.watch(self._show_record, state.record, state.workspace)
+
+    def set_narrow(self, narrow: bool) -> None:
+        """Leave most of the row to the overview, or take all of it."""
+        self.setMaximumWidth(_WIDEST_BESIDE_OVERVIEW if narrow else _UNLIMITED)
 
     def show_warnings(self) -> None:
         if record := self._state.record.value:
@@ -63,6 +81,11 @@ class RecordHeader(QWidget):
         self.simulated.setVisible(simulated)
         self.facts.setText(describe(record) if record else "")
         self.warning.setText(warnings[0] if warnings else "")
+        workspace = self._state.workspace.value
+        # Read keeps the height for the signal, and has the button alone.
+        self.warning.setVisible(bool(warnings) and workspace != "read")
+        twelve = record is not None and is_twelve_lead(record)
+        self.all_leads_button.setVisible(twelve and workspace == "spectra")
         self.warnings_button.setVisible(bool(warnings))
         self.warnings_button.setText(f"{len(warnings)} warning{'s' if len(warnings) > 1 else ''}")
         self.warnings_button.setToolTip(plain_tip(_listed(warnings)))

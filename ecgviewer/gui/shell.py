@@ -42,6 +42,7 @@ class Shell:
         self.workspace = Workspace(self.overview, self.trace, settings)
         self.status = StatusBar(self.state, self.background, self.trace.reading_at)
         self.panels: dict[str, QWidget] = {"Trace": self.trace, "Overview": self.overview}
+        self.closing_checks: list[Callable[[], bool]] = []
         self.closing_hooks: list[Callable[[], object]] = []
 
     def worker(self, name: str, *, per_record: bool = True) -> Worker:
@@ -109,11 +110,16 @@ class Shell:
         self.workspace.add_tab(title, widget, order)
 
     def show_tab(self, widget: QWidget) -> None:
-        self.workspace.show_tab(widget)
+        """Go to Spectra, and bring the tab that holds `widget` to the front."""
+        self.workspace.reveal(widget)
 
     def add_panel(self, name: str, widget: QWidget) -> None:
         """Offer `widget` for export as a picture."""
         self.panels[name] = widget
+
+    def before_close(self, may_close: Callable[[], bool]) -> None:
+        """Ask `may_close()` before the window closes. It stays open, and working, on False."""
+        self.closing_checks.append(may_close)
 
     def on_close(self, hook: Callable[[], object]) -> None:
         """Call `hook` on closing: after jobs are cancelled, before they are waited for."""

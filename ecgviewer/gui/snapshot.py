@@ -9,6 +9,8 @@ from ecgviewer.gui.app import application, collecting_on_gui_thread
 from ecgviewer.gui.faults import catching_faults, describe_fault, logging_to_file
 from ecgviewer.gui.features import FEATURES
 from ecgviewer.gui.settings import Settings
+from ecgviewer.gui.state import WorkspaceName
+from ecgviewer.gui.switcher import workspace_key
 from ecgviewer.gui.window import MainWindow
 from ecgviewer.records import Record
 from ecgviewer.storage import atomic_path
@@ -24,6 +26,7 @@ def offscreen_window(
     theme: str = "light",
     start: float = 0.0,
     features: Sequence[str] = FEATURES,
+    workspace: WorkspaceName = "spectra",
 ) -> Iterator[MainWindow]:
     """Yield a window with default settings that shows `record` from `start` s, all work done.
 
@@ -39,6 +42,7 @@ def offscreen_window(
         app = application(offscreen=True)
         settings = Settings()
         settings.set("theme", theme)
+        settings.set(workspace_key(record), workspace)
         with collecting_on_gui_thread():
             window = MainWindow(settings, features=features, interactive=False)
             try:
@@ -60,9 +64,12 @@ def save_snapshot(
     theme: str = "light",
     start: float = 0.0,
     features: Sequence[str] = FEATURES,
+    workspace: WorkspaceName = "spectra",
 ) -> list[str]:
     """Write the window as a PNG, and return the messages that it shows."""
-    with offscreen_window(record, size=size, theme=theme, start=start, features=features) as window:
+    with offscreen_window(
+        record, size=size, theme=theme, start=start, features=features, workspace=workspace
+    ) as window:
         picture, messages = window.grab(), window.banner.messages
     with atomic_path(output) as scratch:
         scratch.touch()  # Qt would not say why a folder cannot be written to

@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     from ecgviewer.signals import Indices
     from ecgviewer.spectra import Spectrogram
 
-__all__ = ["Cursor", "Paper", "TimeRange", "Topic", "Value", "ViewerState"]
+__all__ = ["Cursor", "Paper", "TimeRange", "Topic", "Value", "ViewerState", "WorkspaceName"]
 
 T = TypeVar("T")
 Scope = Literal["app", "record", "lead"]
+WorkspaceName = Literal["spectra", "read", "review"]
+"""The three arrangements of the window, all on one record, time range and set of findings."""
 
 SHORTEST_SPAN = 0.1
 """The deepest zoom, in seconds."""
@@ -44,11 +46,19 @@ class TimeRange(NamedTuple):
 
 @dataclass(frozen=True)
 class Cursor:
-    """Where the mouse points: seconds, Hz if over a spectrogram, and text for the status bar."""
+    """Where the mouse points.
+
+    Attributes:
+        time: Seconds from the start of the record.
+        frequency: Hz, if it is over a spectrogram.
+        detail: More text for the status bar.
+        lead: The name of the lead under it, if it is over the trace.
+    """
 
     time: float
     frequency: float | None = None
     detail: str = ""
+    lead: str = ""
 
 
 @dataclass(frozen=True)
@@ -74,6 +84,8 @@ class ViewerState(Observable):
         super().__init__()
         self._topics: dict[Topic[Any], Value[Any]] = {}
         self.theme = Value(self, LIGHT)
+        self.workspace: Value[WorkspaceName] = Value(self, "spectra")
+        """Panels of the other workspaces are hidden, and must compute nothing."""
         self.paper = Value(self, Paper())
         self.display = Value(self, DisplayFilters())
         self.collection: Value[tuple[Path, ...]] = Value(self, ())

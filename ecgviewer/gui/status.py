@@ -7,7 +7,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QStatusBar, QWidget
 
 from ecgviewer.gui.background import Background, Worker
-from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.state import Cursor, ViewerState
 from ecgviewer.gui.timefmt import format_time
 from ecgviewer.gui.widgets import ElidedLabel, label
 
@@ -18,7 +18,7 @@ _NOTICE_MS = 6000
 
 class StatusBar(QStatusBar):
     def __init__(
-        self, state: ViewerState, background: Background, reading_at: Callable[[float], str]
+        self, state: ViewerState, background: Background, reading_at: Callable[[Cursor], str]
     ) -> None:
         super().__init__()
         self._state = state
@@ -47,7 +47,7 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self.notice)
         self.addPermanentWidget(self.task_box)
         self.addPermanentWidget(label(INTENDED_USE, "muted"))
-        self.setFixedHeight(self.fontMetrics().height() + 12)
+        self.setFixedHeight(self.fontMetrics().height() + 8)
         self.task_box.hide()
 
         self._notice_timer = QTimer(self)
@@ -90,6 +90,6 @@ class StatusBar(QStatusBar):
         parts = []
         if cursor := self._state.cursor.value:
             frequency = "" if cursor.frequency is None else f"{cursor.frequency:.1f} Hz"
-            reading = self._reading_at(cursor.time)
+            reading = self._reading_at(cursor)
             parts = [format_time(cursor.time, 3), reading, frequency, cursor.detail]
         self.readout.setText("   ·   ".join(filter(None, parts)))

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ecgviewer.findings.labels import ColourRole, describe
+
 
 @dataclass(frozen=True, eq=False)
 class Theme:
@@ -35,6 +37,15 @@ class Theme:
     reference: str
     series: tuple[str, ...]
     classes: Mapping[str, str]
+    findings: Mapping[ColourRole, str]
+
+    def colour(self, role: ColourRole) -> str:
+        """Return the colour of the findings that have this `role`."""
+        return self.findings[role]
+
+    def label_colour(self, label: str) -> str:
+        """Return the colour of a beat type or an episode's label, such as "V" or "AF"."""
+        return self.findings[describe(label).colour]
 
 
 LIGHT = Theme(
@@ -65,6 +76,14 @@ LIGHT = Theme(
     reference="#17794d",
     series=("#1463c7", "#bd5400", "#0c7d68", "#a03c94", "#7d6b00", "#5a6676"),
     classes={"N": "#17794d", "A": "#c43a20", "O": "#7348c2", "~": "#66707e"},
+    findings={
+        "normal": "#1463c7",
+        "supraventricular": "#b35900",
+        "ventricular": "#c4183c",
+        "rate": "#7348c2",
+        "unknown": "#0c7d68",
+        "noise": "#66707e",
+    },
 )
 
 DARK = Theme(
@@ -95,6 +114,14 @@ DARK = Theme(
     reference="#55cc92",
     series=("#62a8ff", "#ffa052", "#45d0b4", "#e68fd9", "#dbcb58", "#9aa6b6"),
     classes={"N": "#55cc92", "A": "#ff8a6e", "O": "#b99cff", "~": "#9aa6b6"},
+    findings={
+        "normal": "#62a8ff",
+        "supraventricular": "#ffb052",
+        "ventricular": "#ff7088",
+        "rate": "#b99cff",
+        "unknown": "#45d0b4",
+        "noise": "#9aa6b6",
+    },
 )
 
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}

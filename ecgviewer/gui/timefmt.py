@@ -2,9 +2,11 @@
 
 import math
 import re
+from datetime import datetime
 
 from ecgviewer.errors import EcgError
 
+_DAY = 86_400  # s
 _TICK_STEPS = (
     *(0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
     *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
@@ -20,6 +22,17 @@ def format_time(seconds: float, decimals: int = 0, *, hours: bool = False) -> st
     text = f"{hour}:{minute:02}:{second:02}" if hour or hours else f"{minute}:{second:02}"
     sign = "−" if seconds < 0 and (whole or fraction) else ""
     return f"{sign}{text}.{fraction:0{decimals}}" if decimals else sign + text
+
+
+def seconds_of_day(moment: datetime) -> float:
+    """Return the seconds since midnight on the clock of `moment`."""
+    return 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6
+
+
+def format_clock(seconds: float, decimals: int = 0) -> str:
+    """Return `hh:mm:ss` for `seconds` since some midnight."""
+    text = format_time(round(seconds, decimals) % _DAY, decimals, hours=True)
+    return text if text[2] == ":" else f"0{text}"
 
 
 def format_duration(seconds: float) -> str:
@@ -42,20 +55,26 @@ def parse_time(text: str) -> float:
 
 
 def time_ticks(
-    start: float, stop: float, width: float, digit_width: float
+    start: float, stop: float, width: float, digit_width: float, clock: float | None = None
 ) -> list[tuple[float, str]]:
-    """Return `(seconds, label)` for an axis `width` px long, spaced so that no labels touch."""
+    """Return `(seconds, label)` for an axis `width` px long, spaced so that no labels touch.
+
+    The labels are `m:ss` like all times in the window, or the time of day if `clock` gives the
+    seconds from midnight to time 0.
+    """
     if not (stop > start and width > 0):
         return []
 
     def name(time: float, step: float) -> str:
         decimals = max(0, -math.floor(math.log10(step)))
-        if stop <= 100:
-            return f"{time:.{decimals}f} s"
+        if clock is not None:
+            return format_clock(time + clock, decimals)
         return format_time(time, decimals, hours=stop >= 3600)
 
     for step in _TICK_STEPS:
         if step / (stop - start) * width >= (len(name(stop, step)) + 3) * digit_width:
             break
-    counts = range(math.ceil(start / step - 1e-9), math.floor(stop / step + 1e-9) + 1)
-    return [(count * step, name(count * step, step)) for count in counts]
+    shift = clock or 0.0
+    first, last = (start + shift) / step, (stop + shift) / step
+    times = (n * step - shift for n in range(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1))
+    return [(time, name(time, step)) for time in times]

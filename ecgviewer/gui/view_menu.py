@@ -14,9 +14,12 @@ from ecgviewer.gui.workspace import PaneName
 
 _PANES: dict[PaneName, tuple[str, str | None]] = {
     "records": ("&Record list", "F7"),
-    "side": ("Class and se&ttings", "F8"),
+    "events": ("E&vent list", "F6"),
+    "side": ("Righ&t column", "F8"),
     "spectra": ("&Spectrograms", None),
     "tabs": ("Lo&wer tabs", "F9"),
+    "trend": ("Heart-rate tren&d", None),
+    "review": ("Review's lower pane", None),
 }
 
 
@@ -47,6 +50,7 @@ class ViewMenu:
         )
         add("Reset the &layout", self._reset_layout)
         workspace.arranged.connect(self._tick_panes)
+        self._tick_panes()
 
         shell.menu("View/Th&eme", section="theme")
         chosen = shell.settings.get("theme", "system")
@@ -100,6 +104,7 @@ class ViewMenu:
 
     def _tick_panes(self) -> None:
         for name, action in self._pane_actions.items():
+            action.setEnabled(self._shell.workspace.has_pane(name))
             action.setChecked(self._shell.workspace.pane_wanted(name))
 
     def _reset_layout(self) -> None:

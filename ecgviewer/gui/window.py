@@ -17,6 +17,7 @@ from ecgviewer.gui.opening import OpenRequest
 from ecgviewer.gui.settings import Settings
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.style import apply_theme, theme_named
+from ecgviewer.gui.switcher import WorkspaceSwitcher
 from ecgviewer.gui.trace.controls import TraceControls
 from ecgviewer.gui.view_menu import ViewMenu
 from ecgviewer.gui.welcome import WelcomePage
@@ -26,6 +27,8 @@ TITLE = "ECG Viewer"
 _CLOSING_WAIT = 2.0  # s
 _AUTOSAVE_MS = 5000
 _LOW_SCREEN = 620  # px, as 1080 is at 200%: too low for all three rows
+_FIRST_SIZE = QSize(1600, 960)
+_WINDOW_FRAME = QSize(16, 48)  # px for borders and a title bar, whose size is not yet known
 _LONGEST_HEAD_START = 1500  # ms that the first trace may keep the features from loading
 _SCREEN_EVENTS = (QEvent.Type.DevicePixelRatioChange, QEvent.Type.Move, QEvent.Type.Show)
 
@@ -42,6 +45,7 @@ class MainWindow(QMainWindow):
         shell = self.shell = Shell(self, settings, interactive=interactive)
         self.state, self.banner = shell.state, shell.banner
         self._file_menu = FileMenu(shell)
+        self.switcher = WorkspaceSwitcher(shell)
         self._view_menu = ViewMenu(shell)
         self.trace_controls = TraceControls(shell)
         self.welcome = WelcomePage(
@@ -120,6 +124,9 @@ class MainWindow(QMainWindow):
         shell = self.shell
         if shell.background.closed:
             return
+        if not all(may_close() for may_close in shell.closing_checks):
+            present(event).ignore()
+            return
         self._head_start.stop()
         self._autosave.stop()
         shell.settings.set("layout.geometry", self.saveGeometry().toHex().data().decode())
@@ -143,7 +150,7 @@ class MainWindow(QMainWindow):
         stored = QByteArray.fromHex(self.shell.settings.get("layout.geometry", "").encode())
         if not self.restoreGeometry(stored):
             room = present(self.screen()).availableSize()
-            self.resize(room.boundedTo(QSize(1600, 960)))
+            self.resize((room - _WINDOW_FRAME).boundedTo(_FIRST_SIZE))
             if self.shell.interactive and room.height() < _LOW_SCREEN:
                 self.shell.workspace.set_pane_wanted("tabs", False)
 

@@ -1,170 +1,96 @@
-"""Where the panels go: three columns with named slots, whose sizes are remembered."""
+"""Where the panels go: named slots around one trace, of which each workspace shows its own."""
 
 import bisect
 from typing import Literal, get_args
 
-from PyQt6.QtCore import QEvent, QObject, QSize, Qt, pyqtSignal
-from PyQt6.QtWidgets import (
-    QFrame,
-    QScrollArea,
-    QSizePolicy,
-    QSplitter,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QTabWidget, QWidget
 
 from ecgviewer.gui.header import RecordHeader
+from ecgviewer.gui.panes import Scroller, Slot, Splitter, card, column
 from ecgviewer.gui.settings import Settings
+from ecgviewer.gui.state import WorkspaceName
 from ecgviewer.gui.trace.overview import Overview
 from ecgviewer.gui.trace.view import TraceView
 from ecgviewer.gui.widgets import present
 
-SlotName = Literal["records", "spectra", "averaged", "summary", "controls"]
-PaneName = Literal["records", "spectra", "tabs", "side"]
+SlotName = Literal[
+    "records", "spectra", "averaged", "summary", "controls",
+    "read_side", "trend", "events", "review", "review_side",
+]  # fmt: skip
+PaneName = Literal["records", "spectra", "tabs", "side", "trend", "events", "review"]
 
-_COLUMN_WIDTHS = [250, 800, 310]
-_ROW_HEIGHTS = [290, 440, 220]
+PANES: dict[WorkspaceName, dict[PaneName, bool]] = {
+    "spectra": {"records": True, "spectra": True, "tabs": True, "side": True},
+    "read": {"records": True, "events": False, "side": True},
+    "review": {"records": True, "trend": True, "events": True, "review": True, "side": True},
+}
+"""The panes that each workspace has besides the trace, and whether they are open at first."""
 
-
-class _Slot(QWidget):
-    """A column of widgets. It counts as empty while all of them are hidden."""
-
-    changed = pyqtSignal()
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._orders: list[int] = []
-        self._widgets: list[QWidget] = []
-        self._layout = _column(self)
-
-    @property
-    def filled(self) -> bool:
-        return any(not _hidden_on_purpose(widget) for widget in self._widgets)
-
-    def add(self, widget: QWidget, order: int) -> None:
-        index = bisect.bisect(self._orders, order)
-        self._orders.insert(index, order)
-        self._widgets.append(widget)
-        self._layout.insertWidget(index, widget)
-        widget.installEventFilter(self)
-        self.changed.emit()
-
-    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
-        if event and event.type() in (QEvent.Type.ShowToParent, QEvent.Type.HideToParent):
-            self.changed.emit()
-        return False
-
-
-class _Scroller(QScrollArea):
-    """Asks for the height of its contents, and scrolls if it gets less."""
-
-    def __init__(self, contents: QWidget) -> None:
-        super().__init__()
-        self._contents = contents
-        self.setWidget(contents)
-        self.setWidgetResizable(True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        contents.setAutoFillBackground(False)
-
-    def sizeHint(self) -> QSize:
-        hint, width = self._contents.sizeHint(), present(self.viewport()).width()
-        wrapped = self._contents.heightForWidth(width)
-        return QSize(hint.width(), wrapped if wrapped >= 0 else hint.height())
-
-    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
-        if event and event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
-            self.updateGeometry()
-        return super().eventFilter(watched, event)
-
-
-class _Splitter(QSplitter):
-    """Keeps the sizes that the user dragged, also those of panes that are hidden for now."""
-
-    def __init__(
-        self, orientation: Qt.Orientation, settings: Settings, key: str, defaults: list[int]
-    ) -> None:
-        super().__init__(orientation)
-        self._settings, self._key, self._defaults = settings, key, defaults
-        self.setChildrenCollapsible(False)
-        self.setHandleWidth(5)
-        self.splitterMoved.connect(self._remember)
-
-    def restore(self) -> None:
-        sizes = list(self._wanted())
-        if self.orientation() == Qt.Orientation.Horizontal:
-            # The outer columns keep their width; the middle one takes the rest.
-            outer = sum(sizes[i] + self.handleWidth() for i in (0, 2) if self._shows(i))
-            sizes[1] = max(self.width() - outer, 1)
-        self.setSizes(sizes)
-
-    def reset(self) -> None:
-        self._settings.set(self._key, self._defaults)
-        self.restore()
-
-    def resizeEvent(self, event: QEvent | None) -> None:
-        super().resizeEvent(event)  # type: ignore[arg-type]
-        self.restore()
-
-    def _shows(self, index: int) -> bool:
-        return not _hidden_on_purpose(present(self.widget(index)))
-
-    def _wanted(self) -> list[int]:
-        sizes = self._settings.get(self._key, self._defaults)
-        valid = len(sizes) == 3 and all(type(size) is int and 0 < size < 10**5 for size in sizes)
-        return sizes if valid else self._defaults
-
-    def _remember(self) -> None:
-        sizes = [now or before for now, before in zip(self.sizes(), self._wanted(), strict=True)]
-        self._settings.set(self._key, sizes)
+_SIDE_SLOTS: dict[WorkspaceName, tuple[SlotName, ...]] = {
+    "spectra": ("summary", "controls"),
+    "read": ("read_side",),
+    "review": ("review_side",),
+}
+# px, in a narrow and in a wide window. Read's leaves the signal 70% of the window.
+_SIDE_WIDTHS = {"spectra": (310, 330), "read": (230, 310), "review": (270, 330)}
+_WIDE_WINDOW = 1700
+_LIST_WIDTH, _EVENTS_WIDTH, _REST = 250, 300, 800
+_SPECTRA_ROWS = [370, 410, 220]  # shares of the trace, the spectrograms and the tabs
+_REVIEW_ROWS = [520, 480]  # shares of the trace and what is beneath it
+_SIZE_KEYS = ("rows", "review_rows", "events", "columns", "read_columns", "review_columns")
 
 
 class Workspace(QWidget):
+    """The whole area below the toolbar, arranged for `state.workspace`."""
+
     arranged = pyqtSignal()
 
     def __init__(self, overview: Overview, trace: TraceView, settings: Settings) -> None:
         super().__init__()
-        self._settings = settings
+        self._settings, self._state, self._overview = settings, trace.state, overview
         self._tab_orders: list[int] = []
         self._trace_only = False
-        self.slots: dict[SlotName, _Slot] = {name: _Slot() for name in get_args(SlotName)}
+        self.slots: dict[SlotName, Slot] = {name: Slot() for name in get_args(SlotName)}
         self.header = RecordHeader(trace.state)
         self.tabs = QTabWidget()
         self.tabs.setMinimumHeight(110)
         present(self.tabs.tabBar()).tabBarClicked.connect(self._remember_tab)
 
-        self._summary = _Scroller(self.slots["summary"])
-        self._summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
-        self._controls = _Scroller(self.slots["controls"])
-        self._controls.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self._controls.setMinimumHeight(220)
-        self._controls.setObjectName("controls")
-        side = _card(self._summary, self._controls)
-        side.setMinimumWidth(220)
-        self.panes: dict[PaneName, QWidget] = {
-            "records": _card(self.slots["records"]),
-            "spectra": _card(self.slots["spectra"]),
-            "tabs": _card(self.tabs),
-            "side": side,
+        self._scrollers = {
+            name: self._scroller(name) for names in _SIDE_SLOTS.values() for name in names
         }
-        self.rows = _Splitter(Qt.Orientation.Vertical, settings, "layout.rows", _ROW_HEIGHTS)
-        for pane in (_card(trace), self.panes["spectra"], self.panes["tabs"]):
-            self.rows.addWidget(pane)
-        middle = QWidget()
-        layout = _column(middle)
-        layout.addWidget(_card(self.header, overview))
-        layout.addWidget(self.rows, 1)
-        self.columns = _Splitter(
-            Qt.Orientation.Horizontal, settings, "layout.columns", _COLUMN_WIDTHS
-        )
-        for pane in (self.panes["records"], middle, side):
-            self.columns.addWidget(pane)
-        _column(self).addWidget(self.columns)
+        self.panes: dict[PaneName, QWidget] = {
+            "records": card(self.slots["records"]),
+            "spectra": card(self.slots["spectra"]),
+            "tabs": card(self.tabs),
+            "side": card(*self._scrollers.values()),
+            "trend": card(self.slots["trend"]),
+            "events": card(self.slots["events"]),
+            "review": card(self.slots["review"]),
+        }
+        panes, across, down = self.panes, Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+        panes["side"].setMinimumWidth(220)
+        self.rows = Splitter(down, settings, card(trace), panes["spectra"], panes["tabs"])
+        self._review_rows = Splitter(down, settings, self.rows, panes["review"])
+        self._body = Splitter(across, settings, panes["events"], self._review_rows)
+        top, middle = QWidget(), QWidget()
+        beside = QHBoxLayout(top)
+        beside.setContentsMargins(0, 0, 0, 0)
+        beside.setSpacing(0)
+        beside.addWidget(self.header)
+        beside.addWidget(overview, 1)
+        layout = column(middle)
+        layout.addWidget(card(top, self.header.warning))
+        layout.addWidget(panes["trend"])
+        layout.addWidget(self._body, 1)
+        self.columns = Splitter(across, settings, panes["records"], middle, panes["side"])
+        column(self).addWidget(self.columns)
 
         for slot in self.slots.values():
             slot.changed.connect(self._arrange)
-        self._arrange()
+        self._state.watch(self._arrange, self._state.workspace)
 
     def place(self, slot: SlotName, widget: QWidget, order: int) -> None:
         self.slots[slot].add(widget, order)
@@ -178,59 +104,98 @@ class Workspace(QWidget):
         self.tabs.setCurrentIndex(titles.index(last_used) if last_used in titles else 0)
         self._arrange()
 
-    def show_tab(self, widget: QWidget) -> None:
-        self.tabs.setCurrentWidget(widget)
-        self.set_pane_wanted("tabs", True)
+    def reveal(self, widget: QWidget) -> None:
+        """Go to a workspace that has `widget`, if this one does not, and open its pane or tab."""
+        for name in (self._name, *PANES):
+            for pane in PANES[name]:
+                sides = [self.slots[slot] for slot in _SIDE_SLOTS[name]]
+                holders = sides if pane == "side" else [self.panes[pane]]
+                if any(holder.isAncestorOf(widget) for holder in holders):
+                    self._state.workspace.set(name)
+                    for index in range(self.tabs.count()):
+                        if present(self.tabs.widget(index)).isAncestorOf(widget):
+                            self.tabs.setCurrentIndex(index)
+                    self.set_pane_wanted(pane, True)
+                    return
+
+    def has_pane(self, name: PaneName) -> bool:
+        """Say whether the present workspace has this pane, open or not."""
+        return name in PANES[self._name]
 
     def pane_wanted(self, name: PaneName) -> bool:
-        return self._settings.get(f"layout.show_{name}", True)
+        """Say whether the user wants this pane open in the present workspace."""
+        key = _pane_key(self._name, name)
+        return self.has_pane(name) and self._settings.get(key, PANES[self._name][name])
 
     def set_pane_wanted(self, name: PaneName, wanted: bool) -> None:
-        self._settings.set(f"layout.show_{name}", wanted)
-        self._arrange()
+        if self.has_pane(name):
+            self._settings.set(_pane_key(self._name, name), wanted)
+            self._arrange()
 
     def set_trace_only(self, on: bool) -> None:
         self._trace_only = on
         self._arrange()
 
     def reset(self) -> None:
-        for name in self.panes:
-            self.set_pane_wanted(name, True)
-        self.rows.reset()
-        self.columns.reset()
+        """Give every workspace the panes and sizes that it had at first."""
+        for workspace, panes in PANES.items():
+            for name, wanted in panes.items():
+                self._settings.set(_pane_key(workspace, name), wanted)
+        for key in _SIZE_KEYS:
+            self._settings.set(f"layout.{key}", [])
+        self._arrange()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._size_panes()
+
+    @property
+    def _name(self) -> WorkspaceName:
+        return self._state.workspace.value
+
+    def _scroller(self, name: SlotName) -> Scroller:
+        scroller, policy = Scroller(self.slots[name]), QSizePolicy.Policy
+        scroller.setSizePolicy(
+            policy.Ignored, policy.Maximum if name == "summary" else policy.Ignored
+        )
+        scroller.setObjectName(name)
+        if name == "controls":
+            scroller.setMinimumHeight(220)
+        return scroller
 
     def _remember_tab(self, index: int) -> None:
         self._settings.set("layout.tab", self.tabs.tabText(index))
 
     def _arrange(self) -> None:
         filled: dict[str, bool] = {name: slot.filled for name, slot in self.slots.items()}
-        filled |= {"tabs": self.tabs.count() > 0, "side": filled["summary"] or filled["controls"]}
-        self._summary.setVisible(filled["summary"])
-        self._controls.setVisible(filled["controls"])
-        for name, pane in self.panes.items():
-            covered = self._trace_only and name != "records"
-            pane.setVisible(filled[name] and self.pane_wanted(name) and not covered)
-        self.rows.restore()
-        self.columns.restore()
+        side = [name for name in _SIDE_SLOTS[self._name] if filled[name]]
+        filled |= {"tabs": self.tabs.count() > 0, "side": bool(side)}
+        shown = {
+            pane: filled[name]
+            and self.pane_wanted(name)
+            and not (self._trace_only and name != "records")
+            for name, pane in self.panes.items()
+        } | {scroller: name in side for name, scroller in self._scrollers.items()}
+        # Review's trend is its overview.
+        shown[self._overview] = not shown[self.panes["trend"]]
+        # Hiding comes first, or the window would grow to hold two workspaces at once.
+        for widget in sorted(shown, key=shown.__getitem__):
+            widget.setVisible(shown[widget])
+        self.header.set_narrow(shown[self._overview])
+        self._size_panes()
         self.arranged.emit()
 
-
-def _hidden_on_purpose(widget: QWidget) -> bool:
-    explicit = widget.testAttribute(Qt.WidgetAttribute.WA_WState_ExplicitShowHide)
-    return explicit and widget.isHidden()
-
-
-def _column(parent: QWidget) -> QVBoxLayout:
-    layout = QVBoxLayout(parent)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(0)
-    return layout
+    def _size_panes(self) -> None:
+        side = _SIDE_WIDTHS[self._name][self.width() >= _WIDE_WINDOW]
+        self.columns.follow(f"layout.{_prefix(self._name)}columns", [_LIST_WIDTH, _REST, side])
+        self._body.follow("layout.events", [_EVENTS_WIDTH, _REST])
+        self._review_rows.follow("layout.review_rows", _REVIEW_ROWS)
+        self.rows.follow("layout.rows", _SPECTRA_ROWS)
 
 
-def _card(*widgets: QWidget) -> QFrame:
-    card = QFrame()
-    card.setProperty("role", "card")
-    layout = _column(card)
-    for widget in widgets:
-        layout.addWidget(widget)
-    return card
+def _prefix(workspace: WorkspaceName) -> str:
+    # Spectra has the plain keys, under which the first release stored its one layout.
+    return "" if workspace == "spectra" else f"{workspace}_"
+
+
+def _pane_key(workspace: WorkspaceName, pane: PaneName) -> str:
+    return f"layout.show_{'' if pane == 'records' else _prefix(workspace)}{pane}"

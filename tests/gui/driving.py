@@ -51,7 +51,9 @@ def trace_point(window, time, value=None):
     """Return the trace's pixel at `time`: on the analysed lead's curve, or at `value`."""
     frame = window.shell.trace.frame()
     y = float(frame.trace_y(time)) if value is None else frame.y(value)
-    return QPoint(round(frame.x(time)), round(min(max(y, 1), frame.rect.bottom() - 1)))
+    return QPoint(
+        round(frame.x(time)), round(min(max(y, frame.rect.top() + 1), frame.rect.bottom() - 1))
+    )
 
 
 def hover(widget, point, buttons=Qt.MouseButton.NoButton, modifiers=NO_MODIFIER):

@@ -113,7 +113,7 @@ class Calipers(TraceTool):
             return False
         self._grip = self._grip_at(pointer)
         if self._grip is None:
-            lane = pointer.frame.lane_at(pointer.position.y())
+            lane = pointer.lane
             tip = self._tip_at(pointer, lane)
             self._show(Measurement(lane.lead.name, tip, tip))
             self._grip = "second"

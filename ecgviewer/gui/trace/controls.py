@@ -64,8 +64,10 @@ class TraceControls:
         add = partial(self._shell.add_action, "Trace", section="leads")
         add("Analyse the &next lead", lambda: self._step_lead(1), shortcut="L")
         add("Analyse the p&revious lead", lambda: self._step_lead(-1), shortcut="Shift+L")
-        self._add_switch("Stack &all leads", "trace.all_leads", trace.all_leads, "A")
-        self._add_switch("Stack &other channels too", "trace.other_channels", trace.other_channels)
+        self._add_switch("Stack &all leads", "trace.all_leads", trace.options.all_leads, "A")
+        self._add_switch(
+            "Stack &other channels too", "trace.other_channels", trace.options.other_channels
+        )
 
     def _add_switch(self, text: str, key: str, value: Value[bool], shortcut: str = "") -> None:
         def switch(on: bool) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgviewer.gui.trace.filters import SETTLING_TIME, DisplayFilters
+from ecgviewer.gui.trace.filters import DisplayFilters
 from ecgviewer.records.record import Record
 from ecgviewer.signals import Floats, Indices, true_runs
 
@@ -62,12 +62,17 @@ def read_pieces(
     """Yield the finished fraction and the next piece of the curve of samples `first` to `end`."""
     if not record.lead(lead).is_ecg:
         filters = DisplayFilters()
-    margin = round(SETTLING_TIME * record.fs) if filters.reshapes else 0
+    margin = round(filters.settling_time * record.fs) if filters.reshapes else 0
     chunk = max(_CHUNK, step)
     # Bins are counted from the start of the record, so the curve stays still while it scrolls.
     first, end = max(first, 0) // step * step, min(end, record.n_samples)
     for start in range(first, end, chunk):
         stop = min(start + chunk, end)
+        done = (stop - first) / (end - first)
+        if record.is_gap(start, stop):
+            gap, nothing = np.array([start, stop]) / record.fs, np.full(1, np.nan)
+            yield done, Curve(gap[:1], nothing, nothing, gap[None])
+            continue
         read_from = max(start - margin, 0)
         padded = record.samples(lead, read_from, stop + margin)
         inner = slice(start - read_from, stop - read_from)
@@ -81,7 +86,7 @@ def read_pieces(
         else:
             kept = extremes(values, step)
             times = (start + kept) / record.fs
-        yield (stop - first) / (end - first), Curve(times, values[kept], recorded[kept], gaps)
+        yield done, Curve(times, values[kept], recorded[kept], gaps)
 
 
 def join(pieces: Sequence[Curve]) -> Curve:

@@ -10,25 +10,33 @@ BASELINE_CUTOFF = 0.5  # Hz
 _NOTCH_QUALITY = 20.0
 _HIGHEST_SHARE = 0.48  # of the sampling rate, up to which a filter can be built
 
-SETTLING_TIME = 6.0
-"""Seconds that the filters need on either side of a stretch for its ends to be right."""
+_SETTLING_PERIODS = 3.0  # of the high-pass corner
 
 
 @dataclass(frozen=True)
 class DisplayFilters:
-    """`notch` and `low_pass` are in Hz, and 0 when off. All have zero phase: no wave moves."""
+    """The chosen filters. All have zero phase, so no wave moves.
+
+    Attributes:
+        baseline: Whether the high-pass filter is on.
+        notch: The frequency to remove in Hz, or 0 for none.
+        low_pass: The upper corner in Hz, or 0 for none.
+        invert: Whether ECG leads are drawn upside down.
+        high_pass: The lower corner in Hz, which applies if `baseline`.
+    """
 
     baseline: bool = False
     notch: float = 0.0
     low_pass: float = 0.0
     invert: bool = False
+    high_pass: float = BASELINE_CUTOFF
 
     @property
     def label(self) -> str:
         """Name whatever is on; empty if nothing is."""
         parts = {
             "Inverted": self.invert,
-            f"High-pass {BASELINE_CUTOFF:g} Hz": self.baseline,
+            f"High-pass {self.high_pass:g} Hz": self.baseline,
             f"Notch {self.notch:g} Hz": self.notch,
             f"Low-pass {self.low_pass:g} Hz": self.low_pass,
         }
@@ -38,12 +46,18 @@ class DisplayFilters:
     def reshapes(self) -> bool:
         return bool(self.baseline or self.notch or self.low_pass)
 
+    @property
+    def settling_time(self) -> float:
+        """The seconds that the filters need on either side of a stretch to get its ends right."""
+        lowest = min(self.high_pass, BASELINE_CUTOFF) if self.baseline else BASELINE_CUTOFF
+        return _SETTLING_PERIODS / lowest
+
     def possible_at(self, fs: float) -> "DisplayFilters":
         """Leave out the filters whose frequency a signal at `fs` Hz cannot hold."""
         highest = _HIGHEST_SHARE * fs
         return replace(
             self,
-            baseline=self.baseline and highest > BASELINE_CUTOFF,
+            baseline=self.baseline and 0 < self.high_pass < highest,
             notch=self.notch if 0 < self.notch < highest else 0.0,
             low_pass=self.low_pass if 0 < self.low_pass < highest else 0.0,
         )
@@ -57,13 +71,13 @@ class DisplayFilters:
 
         sections = []
         if active.baseline:
-            sections.append(signal.butter(2, BASELINE_CUTOFF, "highpass", fs=fs, output="sos"))
+            sections.append(signal.butter(2, self.high_pass, "highpass", fs=fs, output="sos"))
         if active.notch:
             sections.append(signal.tf2sos(*signal.iirnotch(active.notch, _NOTCH_QUALITY, fs)))
         if active.low_pass:
             sections.append(signal.butter(4, active.low_pass, fs=fs, output="sos"))
         # Mirrored ends: the default point reflection makes a step of a record cut in mid-QRS.
-        padding = min(len(y) - 1, round(SETTLING_TIME * fs))
+        padding = min(len(y) - 1, round(self.settling_time * fs))
         filtered = signal.sosfiltfilt(
             np.vstack(sections), bridge_gaps(y), padtype="even", padlen=padding
         )

@@ -1,6 +1,7 @@
 """The geometry of one drawn frame: from seconds and millivolts to pixels, and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from ecgviewer.gui.theme import Theme
 from ecgviewer.gui.trace.curves import Curve
+from ecgviewer.gui.trace.layouts import Channel
 from ecgviewer.gui.widgets import present
 from ecgviewer.records.record import Lead
 from ecgviewer.signals import Floats, true_runs
@@ -26,6 +28,8 @@ class Frame:
     start: float
     stop: float
     theme: Theme
+    clock: float | None = field(default=None, kw_only=True)
+    """Seconds from midnight to the start of the record, if the axis shows the time of day."""
 
     @property
     def pixels_per_second(self) -> float:
@@ -47,13 +51,30 @@ class OverviewFrame(Frame):
 
 @dataclass(frozen=True, eq=False)
 class Lane:
-    """One lead's row. `level` is drawn at its middle; `scale` is px a unit, < 0 if inverted."""
+    """One lead's place on the paper: a whole row, or one column of a row in a 12-lead layout.
+
+    Attributes:
+        level: The value that is drawn at the middle of `rect`.
+        scale: Pixels for one of the lead's units; negative if it is drawn upside down.
+        row: The number of its row among those in view.
+        start: The first of the seconds that it shows. `stop` is the last.
+    """
 
     lead: Lead
     rect: QRectF
     curve: Curve
     level: float
     scale: float
+    channel: Channel
+    row: int
+    start: float
+    stop: float
+
+    @cached_property
+    def points(self) -> tuple[Floats, Floats]:
+        """The seconds and the pixel heights of the curve's points in this lane."""
+        shown = self.curve.between(self.start, self.stop)
+        return self.curve.times[shown], self.y(self.curve.values[shown])
 
     def y(self, values: Numbers) -> Numbers:
         return self.rect.center().y() - (values - self.level) * self.scale
@@ -91,8 +112,35 @@ class TraceFrame(Frame):
         heights = np.nan_to_num(self.y(self.analysed.values_at(times)), nan=self.lane.center().y())
         return np.clip(heights, -_FAR, _FAR)
 
-    def lane_at(self, y: float) -> Lane:
-        return min(self.lanes, key=lambda lane: abs(lane.rect.center().y() - y))
+    def lane_at(self, y: float, x: float | None = None) -> Lane:
+        """Return the lane nearest to a pixel; without `x`, the first one of the nearest row."""
+
+        def distance(lane: Lane) -> tuple[float, float]:
+            rect = lane.rect
+            across = 0.0 if x is None else max(rect.left() - x, x - rect.right())
+            return max(rect.top() - y, y - rect.bottom()), across
+
+        return min(self.lanes, key=distance)
+
+    def is_column(self, lane: Lane) -> bool:
+        """Say whether `lane` shows only a part of the view, as in the 3×4 and 6×2 layouts."""
+        return lane.start > self.start or lane.stop < self.stop
+
+    def column_of(self, lane: Lane) -> QRectF:
+        """Return the paper that `lane` may draw on: its width, and the height of all rows."""
+        return QRectF(lane.rect.left(), self.rect.top(), lane.rect.width(), self.rect.height())
+
+    @cached_property
+    def cut_off(self) -> list[tuple[Lane, Floats, float]]:
+        """For each curve that leaves the paper: its lane, the seconds at which, and the edge."""
+        found = []
+        for lane in self.lanes:
+            times, y = lane.points
+            top, bottom = self.rect.top(), self.rect.bottom()
+            for beyond, edge in ((y < top - 1, top), (y > bottom + 1, bottom)):
+                if beyond.any():
+                    found.append((lane, times[beyond], edge))
+        return found
 
     def draw_curve(
         self,

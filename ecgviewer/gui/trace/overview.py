@@ -8,7 +8,7 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPen, QWheelEvent
 
 from ecgviewer.gui.background import Background, Task
-from ecgviewer.gui.navigation import LEFT_GUTTER, RIGHT_GUTTER, turn_wheel
+from ecgviewer.gui.navigation import RIGHT_GUTTER, turn_wheel
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.trace import paper
 from ecgviewer.gui.trace.curves import NO_CURVE, Curve, join, pooling_step, read_pieces
@@ -21,8 +21,9 @@ from ecgviewer.records.record import Record
 Overlay = Callable[[QPainter, OverviewFrame], object]
 
 _BINS = 2048
-_SIGNAL_HEIGHT = 26
-_BAND_HEIGHT = 8
+_SIGNAL_HEIGHT = 17
+_BAND_HEIGHT = 6
+_LEFT_MARGIN = 16  # px, for half of the first time
 _NARROWEST_VIEW = 5  # px
 _FILL_INTERVAL = 0.25  # s between redraws while a long record is read
 
@@ -35,9 +36,10 @@ class Overview(Strip):
         self._overlays: list[Overlay] = []
         self._grab_offset = 0.0
         self.setAccessibleName("Overview of the whole record")
+        self.setToolTip("The whole record. Click or drag to move the view.")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self._axis_height = QFontMetrics(small_font(self)).height() + 1
-        self.setFixedHeight(self._axis_height + _SIGNAL_HEIGHT + _BAND_HEIGHT + 4)
+        self._axis_height = QFontMetrics(small_font(self)).height() - 1
+        self.setFixedHeight(self._axis_height + _SIGNAL_HEIGHT + _BAND_HEIGHT + 2)
         state.watch(self._read, state.record, state.lead)
         state.watch(self.refresh, state.theme)
         state.watch(self.update, state.view)
@@ -49,8 +51,8 @@ class Overview(Strip):
 
     def frame(self) -> OverviewFrame:
         record = self.state.record.value
-        width = max(self.width() - LEFT_GUTTER - RIGHT_GUTTER, 1)
-        rect = QRectF(LEFT_GUTTER, self._axis_height, width, _SIGNAL_HEIGHT + _BAND_HEIGHT)
+        width = max(self.width() - _LEFT_MARGIN - RIGHT_GUTTER, 1)
+        rect = QRectF(_LEFT_MARGIN, self._axis_height, width, _SIGNAL_HEIGHT + _BAND_HEIGHT)
         band = rect.adjusted(0, _SIGNAL_HEIGHT, 0, 0)
         duration = record.duration if record else 0.0
         return OverviewFrame(rect, 0.0, duration or 1.0, self.state.theme.value, band)
@@ -62,8 +64,6 @@ class Overview(Strip):
         painter.fillRect(frame.rect, QColor(frame.theme.window))
         # Above, or these times would be read as those of the trace.
         paper.paint_time_axis(painter, frame, above=True)
-        margin = QRectF(0, frame.rect.top(), LEFT_GUTTER, frame.rect.height())
-        painter.drawText(margin, Qt.AlignmentFlag.AlignCenter, "Whole\nrecord")
         painter.setClipRect(frame.rect)
         paper.paint_gaps(painter, frame, self.curve, frame.rect)
         values = self.curve.values

@@ -6,15 +6,16 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from PyQt6.QtGui import QColor, QImage, QPainter, QPolygonF
 
 from ecgviewer.gui.timefmt import time_ticks
 from ecgviewer.gui.trace.curves import Curve
-from ecgviewer.gui.trace.frame import Frame, Lane, TraceFrame, draw_line
+from ecgviewer.gui.trace.frame import Frame, TraceFrame, draw_line
 from ecgviewer.gui.widgets import faded, present
 from ecgviewer.signals import Indices
 
 PULSE_DURATION = 0.2  # s; its height is 1 mV
+_ARROW = 5  # px
 _FINEST_GRID = 2.4  # px between lines, below which they would be a tint
 
 
@@ -56,24 +57,28 @@ def paint_grid(painter: QPainter, frame: TraceFrame, speed: float, box_height: f
     painter.drawImage(target, image)
 
 
-def paint_time_axis(painter: QPainter, frame: Frame, *, above: bool = False) -> None:
+def paint_time_axis(
+    painter: QPainter, frame: Frame, *, above: bool = False, until: float = math.inf
+) -> None:
+    """Write the times below `frame`, or `above` it, as far to the right as the pixel `until`."""
     metrics, rect = painter.fontMetrics(), frame.rect
     top = rect.top() - 3 if above else rect.bottom()
-    baseline = top - metrics.descent() + 1 if above else top + 2 + metrics.ascent()
+    baseline = top - metrics.descent() + 2 if above else top + 2 + metrics.ascent()
     painter.setPen(QColor(frame.theme.muted))
     for time, text in _ticks(painter, frame):
         x, width = frame.x(time), metrics.horizontalAdvance(text)
         painter.fillRect(QRectF(round(x), top, 1, 3), QColor(frame.theme.border))
-        if x - width / 2 >= 0 and x + width / 2 <= rect.right() + 8:
+        if x - width / 2 >= 0 and x + width / 2 <= min(rect.right() + 8, until - 6):
             painter.drawText(QPointF(x - width / 2, baseline), text)
 
 
 def paint_gaps(painter: QPainter, frame: Frame, curve: Curve, row: QRectF) -> None:
     """Shade the stretches that have no samples, and name those that have room for it."""
-    gaps = curve.gaps[(curve.gaps[:, 1] > frame.start) & (curve.gaps[:, 0] < frame.stop)]
+    start, stop = frame.time(row.left()), frame.time(row.right())
+    gaps = curve.gaps[(curve.gaps[:, 1] > start) & (curve.gaps[:, 0] < stop)]
     painter.setPen(QColor(frame.theme.muted))
     needed = painter.fontMetrics().horizontalAdvance("no signal") + 8
-    for left, right in frame.x(np.clip(gaps, frame.start, frame.stop)):
+    for left, right in frame.x(np.clip(gaps, start, stop)):
         area = QRectF(left, row.top(), max(right - left, 1.0), row.height())
         painter.fillRect(area, faded(frame.theme.muted, 0.18))
         if area.width() > needed:
@@ -94,73 +99,26 @@ def paint_absence(painter: QPainter, frame: TraceFrame, duration: float) -> None
 
 
 def paint_curves(painter: QPainter, frame: TraceFrame) -> None:
+    """Draw each lead, and an arrowhead wherever one leaves the paper."""
     theme = frame.theme
-    for lane in sorted(frame.lanes, key=lambda lane: lane is frame.analysed):
-        shown = lane.curve.between(frame.start, frame.stop)
-        x, y = frame.x(lane.curve.times[shown]), lane.y(lane.curve.values[shown])
-        colour = theme.trace if lane is frame.analysed else theme.other_trace
-        draw_line(painter, x, y, colour, thin=frame.pixels_per_second < 8)
-
-
-def pulse_rect(frame: TraceFrame, lane: Lane, label_height: float) -> QRectF:
-    """Return the outline of the calibration pulse, in the margin with the lead's name."""
-    width, height = PULSE_DURATION * frame.pixels_per_second, abs(lane.scale)
-    margin, row, box = frame.rect.left(), lane.rect, 5 * frame.pixels_per_mm
-    if not 3 <= width <= 2 * margin:
-        width = 0.0  # zoomed too far for 200 ms to be shown: a bar gives the height alone
-    foot = row.center().y() + height / 2
-    if height + label_height + 4 > row.height():  # the name goes beside it
-        return QRectF(4, foot - height, width, height)
-    left = margin - 2 * width if 0 < 2 * width <= margin - 6 else max(6.0, (margin - width) / 2)
-    foot = min(foot, row.bottom() - label_height - 2)
-    # Stand on a bold line where one is near, so that the boxes can be counted.
-    on_line = frame.rect.top() + math.floor((foot - frame.rect.top()) / box) * box
-    foot = on_line if on_line - height >= row.top() + 1 else foot
-    return QRectF(left, foot - height, width, height)
-
-
-def paint_margins(painter: QPainter, frame: TraceFrame, *, stacked: bool) -> None:
-    """Give each lead its calibration pulse, its name and what must be known about it."""
-    theme, metrics, margin = frame.theme, painter.fontMetrics(), frame.rect.left()
-    line = metrics.height() + 2
     for lane in frame.lanes:
-        analysed = lane is frame.analysed and stacked
-        name = metrics.elidedText(lane.lead.name, Qt.TextElideMode.ElideRight, int(margin) - 4)
-        place, anchor = QPointF(margin / 2, lane.rect.center().y() - line / 2), 0.5
-        if lane.lead.calibrated:
-            pulse = pulse_rect(frame, lane, line)
-            _paint_pulse(painter, pulse, theme.other_trace)
-            if pulse.bottom() + line + 1 <= lane.rect.bottom():
-                place.setY(pulse.bottom() + 2)
-            else:
-                place, anchor = QPointF(pulse.right() + 2, place.y()), 0.0
-        ink, ground = (theme.on_accent, theme.accent) if analysed else (theme.text, theme.paper)
-        paint_chip(painter, place, name, ink, ground, anchor, padding=4 if len(name) < 3 else 2)
-        if notes := lane_notes(lane, analysed):
-            corner = QPointF(margin + 3, lane.rect.bottom() - line - 1)
-            ink = theme.accent if analysed else theme.muted
-            paint_chip(painter, corner, notes, ink, faded(theme.paper, 0.85), padding=3)
-
-
-def paint_caption(painter: QPainter, frame: TraceFrame, scale: str, filters: str) -> None:
-    theme = frame.theme
-    corner = frame.rect.bottomRight() - QPointF(3, painter.fontMetrics().height() + 3)
-    chip = paint_chip(painter, corner, scale, theme.muted, faded(theme.paper, 0.85), 1)
-    if filters:
-        corner = chip.topLeft() - QPointF(4, 0)
-        paint_chip(painter, corner, filters, theme.warning, theme.warning_soft, 1)
-
-
-def lane_notes(lane: Lane, analysed: bool) -> str:
-    lead = lane.lead
-    notes = {
-        "analysed": analysed,
-        "derived": lead.derived,
-        "not an ECG": not lead.is_ecg,
-        "uncalibrated": not lead.unit,
-        f"{lead.unit}, fitted to the row": lead.unit and not lead.calibrated,
-    }
-    return " · ".join(text for text, applies in notes.items() if applies)
+        times, y = lane.points
+        painter.setClipRect(frame.column_of(lane))
+        colour = theme.trace if lane.lead.is_ecg else theme.other_trace
+        draw_line(painter, frame.x(times), y, colour, thin=frame.pixels_per_second < 8)
+    painter.setClipRect(frame.rect)
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(theme.warning))
+    for _, times, edge in frame.cut_off:
+        inward = _ARROW if edge == frame.rect.top() else -_ARROW
+        x = frame.x(times)
+        _, firsts = np.unique((x - x[0]) // (3 * _ARROW), return_index=True)
+        for tip in x[firsts].tolist():
+            corners = ((0, 0), (-_ARROW, inward), (_ARROW, inward))
+            painter.drawPolygon(QPolygonF([QPointF(tip + dx, edge + dy) for dx, dy in corners]))
+    painter.restore()
 
 
 def paint_chip(
@@ -188,17 +146,6 @@ def paint_chip(
     return chip
 
 
-def _paint_pulse(painter: QPainter, pulse: QRectF, colour: str) -> None:
-    toe = QPointF(5, 0)
-    outline = [pulse.bottomLeft() - toe, pulse.bottomLeft(), pulse.topLeft()]
-    outline += [pulse.topRight(), pulse.bottomRight(), pulse.bottomRight() + toe]
-    painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(QPen(QColor(colour), 1.3))
-    painter.drawPolyline(QPolygonF(outline))
-    painter.restore()
-
-
 def _ticks(painter: QPainter, frame: Frame) -> list[tuple[float, str]]:
     digit_width = painter.fontMetrics().horizontalAdvance("0")
-    return time_ticks(frame.start, frame.stop, frame.rect.width(), digit_width)
+    return time_ticks(frame.start, frame.stop, frame.rect.width(), digit_width, frame.clock)

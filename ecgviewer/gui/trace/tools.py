@@ -6,7 +6,7 @@ from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QAction, QKeyEvent
 from PyQt6.QtWidgets import QWidget
 
-from ecgviewer.gui.trace.frame import TraceFrame
+from ecgviewer.gui.trace.frame import Lane, TraceFrame
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,11 @@ class Pointer:
     button: Qt.MouseButton
     modifiers: Qt.KeyboardModifier
     frame: TraceFrame
+
+    @property
+    def lane(self) -> Lane:
+        """The lane under the mouse, or the nearest one."""
+        return self.frame.lane_at(self.position.y(), self.position.x())
 
 
 class TraceTool:

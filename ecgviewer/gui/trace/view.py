@@ -1,11 +1,11 @@
-"""The trace: stacked leads on ECG paper, with other features' overlays and mouse tools."""
+"""The trace: leads on ECG paper, with other features' label lanes, overlays and mouse tools."""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import accumulate
+from functools import partial
 
-from PyQt6.QtCore import QEvent, QRectF, Qt, pyqtSignal
+from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import (
     QAction,
     QColor,
@@ -21,16 +21,22 @@ from PyQt6.QtWidgets import QScrollBar
 from ecgviewer.gui.background import Background
 from ecgviewer.gui.navigation import LEFT_GUTTER, RIGHT_GUTTER, Crosshair, turn_wheel, wheel_notches
 from ecgviewer.gui.state import Cursor, Value, ViewerState
-from ecgviewer.gui.trace import paper
-from ecgviewer.gui.trace.frame import Lane, TraceFrame
-from ecgviewer.gui.trace.lanes import Levels, lane_heights, lanes_that_fit
+from ecgviewer.gui.trace import margins, paper
+from ecgviewer.gui.trace.frame import Frame, Lane, TraceFrame
+from ecgviewer.gui.trace.label_lanes import LabelLane, LabelLanes
+from ecgviewer.gui.trace.lanes import STANDARD_GAIN, LaneMaker
+from ecgviewer.gui.trace.layouts import Channel, Row
+from ecgviewer.gui.trace.mouse import TraceMouse
 from ecgviewer.gui.trace.pages import Pages
+from ecgviewer.gui.trace.sheet import Sheet, TraceOptions
 from ecgviewer.gui.trace.strip import Strip, paint_overlays
 from ecgviewer.gui.trace.tools import Pointer, Toolbox, TraceTool
 from ecgviewer.gui.widgets import present, small_font
 from ecgviewer.records.record import Lead
+from ecgviewer.signals import Floats
 
 Overlay = Callable[[QPainter, TraceFrame], object]
+LeadOverlay = Callable[[QPainter, TraceFrame, Lane], object]
 
 
 class TraceView(Strip):
@@ -39,52 +45,70 @@ class TraceView(Strip):
     def __init__(self, state: ViewerState, background: Background) -> None:
         super().__init__(state)
         self.pixels_per_mm = Value(state, 96 / 25.4)
+        """Of the screen. A frame's differ while a short record is fitted to the width."""
         self.amplitude_zoom = Value(state, 1.0)
-        self.all_leads = Value(state, True)
-        self.other_channels = Value(state, False)
+        self.options = TraceOptions(state)
         self.tools = Toolbox(self)
         self.tool_overlays: list[Overlay] = []
         """Drawn over all other overlays."""
+        self.snap_targets: list[Callable[[str], Floats]] = []
+        """Each gives the seconds in a named lead, besides R-peaks, that calipers may snap to."""
+        self.label_lanes = LabelLanes()
         self.crosshair = Crosshair(state, self)
         self.lead_bar = QScrollBar(Qt.Orientation.Vertical, self)
+        self._mouse = TraceMouse(self, state, self.tools, self.label_lanes)
         self._pages = Pages(background.worker("trace"), self._pages_changed, background.fail)
-        self._levels = Levels()
+        self._lanes = LaneMaker(self._pages.curve)
+        self._sheet = Sheet(state, self.options)
+        self._paper = QRectF()
         self._frame: TraceFrame | None = None
         self._overlays: dict[bool, list[Overlay]] = {True: [], False: []}
         self._right_gutter = RIGHT_GUTTER
-        self._grabbed_time: float | None = None
-        self._dragging_tool: TraceTool | None = None
         self._levelled_for = self._pages.filters
 
         self.setAccessibleName("ECG trace")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMinimumSize(240, 110)
+        self.setMinimumSize(240, 130)
         self.lead_bar.setCursor(Qt.CursorShape.ArrowCursor)
         self.lead_bar.valueChanged.connect(self._request_page)
         state.watch(self._start_afresh, state.record)
-        scales = (state.paper, self.pixels_per_mm, self.amplitude_zoom)
-        leads = (state.record, state.lead, self.all_leads, self.other_channels)
-        state.watch(self._lay_out, *scales, *leads)
+        scales = (state.paper, self.pixels_per_mm, self.amplitude_zoom, state.workspace)
+        state.watch(self._lay_out, *scales, state.record, state.lead, *self.options.values)
         state.watch(self._request_page, state.view, state.display)
         state.watch(self.refresh, state.theme)
-        state.watch(lambda: self.crosshair.place(self._plot_rect()), state.cursor, state.view)
+        state.watch(lambda: self.crosshair.place(self._area()), state.cursor, state.view)
 
     def add_overlay(self, paint: Overlay, *, under: bool = False) -> None:
         """Have `paint(painter, frame)` draw in pixels over the curves, or `under` them."""
         self._overlays[under].append(paint)
         self.refresh()
 
+    def add_lead_overlay(self, paint: LeadOverlay, *, under: bool = False) -> None:
+        """Have `paint(painter, frame, lane)` draw on each lead, clipped to the lead's column."""
+        self.add_overlay(partial(_paint_each_lead, paint), under=under)
+
+    def add_lane(self, lane: LabelLane) -> None:
+        """Add a row for labels above or beneath the paper."""
+        self.label_lanes.add(lane)
+        self.refresh()
+
     def add_tool(self, tool: TraceTool, switch: QAction) -> None:
         self.tools.add(tool, switch)
 
+    def add_handle(self, handle: TraceTool) -> None:
+        """Offer `handle` the mouse on the paper whenever no tool is in use."""
+        self._mouse.handles.append(handle)
+
     def set_right_gutter(self, pixels: float | None) -> None:
-        """End the time axis this far from the right edge, to line up with plots below."""
+        """End the time axis this far from the right edge, to line up with the spectrograms."""
         self._right_gutter = RIGHT_GUTTER if pixels is None else round(pixels)
         self._lay_out()
 
     def refresh(self) -> None:
         self._frame = None
         super().refresh()
+        if self._place_paper() != self._paper:  # a label lane has come or gone
+            self._lay_out()
 
     def frame(self) -> TraceFrame:
         """Return the geometry of what is drawn. A record must be open."""
@@ -92,28 +116,39 @@ class TraceView(Strip):
             self._frame = self._make_frame()
         return self._frame
 
-    def reading_at(self, time: float) -> str:
-        """Return the analysed lead's drawn value at `time`, with its unit."""
+    def reading_at(self, cursor: Cursor) -> str:
+        """Return the name and the drawn value of the lead under `cursor`, or the analysed one."""
         if self.state.record.value is None:
             return ""
-        lane = self.frame().analysed
-        value = float(lane.values_at(time)) * math.copysign(1, lane.scale)
-        return "" if math.isnan(value) else format_amplitude(value, lane.lead)
+        frame = self.frame()
+        lane = next((x for x in frame.lanes if x.lead.name == cursor.lead), frame.analysed)
+        value = float(lane.values_at(cursor.time)) * math.copysign(1, lane.scale)
+        if math.isnan(value):
+            return ""
+        return f"{lane.channel.title}: {format_amplitude(value, lane.lead)}"
 
     def scale_label(self) -> str:
-        frame = self.frame()
+        frame, size = self.frame(), self._sheet.magnification
         speed = frame.pixels_per_second / frame.pixels_per_mm
         parts = [f"{speed:.3g} mm/s" if speed < 999 else f"{speed:.0f} mm/s"]
         if any(lane.lead.calibrated for lane in frame.lanes):
-            parts.append(f"{self._gain:.3g} mm/mV")
+            step = self._lanes.gain_step
+            parts.append(f"{self._gain * step:.3g} mm/mV{' (lowered to fit)' * (step < 1)}")
+        if round(size, 2) != 1:
+            parts.append(f"paper at {size:.0%}")
         if not self.state.at_paper_speed or self.amplitude_zoom.value != 1:
             parts.insert(0, "Free zoom")
-        if hidden := self.lead_bar.maximum():
-            parts.insert(0, f"{len(frame.lanes)} of {len(frame.lanes) + hidden} leads")
+        if self.lead_bar.maximum():
+            parts.insert(0, f"{len(frame.lanes)} of {len(self._sheet.rows)} leads")
         return " · ".join(parts)
 
     def filter_label(self) -> str:
         return replace(self._pages.filters, invert=self.state.display.value.invert).label
+
+    def cut_off_label(self) -> str:
+        """Name the leads whose curves leave the paper; "" if none does."""
+        names = dict.fromkeys(lane.channel.title for lane, _, _ in self.frame().cut_off)
+        return f"Cut off: {', '.join(names)}" if names else ""
 
     def zoom_amplitude(self, factor: float) -> None:
         zoom = min(max(self.amplitude_zoom.value * factor, 1 / 16), 32)
@@ -132,14 +167,18 @@ class TraceView(Strip):
             painter.setPen(QColor(self.state.theme.value.muted))
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "No record is open.")
             return
-        frame = self.frame()
+        frame, foot = self.frame(), self._area().bottom()
         box_height = frame.pixels_per_mm * self.amplitude_zoom.value
         paper.paint_grid(painter, frame, self.state.paper.value.speed, box_height)
-        paper.paint_time_axis(painter, frame)
         paper.paint_absence(painter, frame, record.duration)
-        # Labels go under the curves, so that they never hide a wave.
-        paper.paint_margins(painter, frame, stacked=len(self._stacked_leads()) > 1)
-        paper.paint_caption(painter, frame, self.scale_label(), self.filter_label())
+        cautions = (self.filter_label(), self.cut_off_label())
+        caption_left = margins.paint_caption(painter, frame, foot + 1, self.scale_label(), cautions)
+        axis = replace(frame, rect=self._area())
+        paper.paint_time_axis(painter, axis, until=caption_left)
+        self.label_lanes.paint(painter, frame)
+        # Names go under the curves, so that they never hide a wave.
+        painter.setClipRect(frame.rect.adjusted(-LEFT_GUTTER, 0, 0, 0))
+        margins.paint_margins(painter, frame, stacked=len(self._sheet.rows) > 1)
         painter.setClipRect(frame.rect)
         paint_overlays(painter, self._overlays[True], frame)
         paper.paint_curves(painter, frame)
@@ -154,42 +193,20 @@ class TraceView(Strip):
         self._lay_out()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        if event is None or self.state.record.value is None:
-            return
-        pointer, tool = self._pointer(event, event.button()), self.tools.current
-        left = event.button() == Qt.MouseButton.LeftButton
-        if pointer.position.x() < LEFT_GUTTER:
-            if left:
-                self.state.choose_lead(pointer.frame.lane_at(pointer.position.y()).lead.name)
-        elif tool and tool.press(pointer):
-            self._dragging_tool = tool
-        elif left or event.button() == Qt.MouseButton.MiddleButton:
-            self._grabbed_time = pointer.frame.time(pointer.position.x())
+        if event and self.state.record.value:
+            self._mouse.press(self._pointer(event, event.button()))
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
-        if event is None or self.state.record.value is None:
-            return
-        pointer = self._pointer(event, event.buttons())
-        time = pointer.frame.time(pointer.position.x())
-        if self._grabbed_time is not None and event.buttons() != Qt.MouseButton.NoButton:
-            self.state.pan(self._grabbed_time - time)
-            return
-        tool = self.tools.current
-        if tool and (tool is self._dragging_tool or event.buttons() == Qt.MouseButton.NoButton):
-            tool.move(pointer)
-        inside = pointer.frame.rect.contains(pointer.position) and time == pointer.time
-        self.state.cursor.set(Cursor(time) if inside else None)
+        if event and self.state.record.value:
+            self._mouse.move(self._pointer(event, event.buttons()))
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
-        tool, self._dragging_tool, self._grabbed_time = self._dragging_tool, None, None
-        if event and tool and tool is self.tools.current:
-            tool.release(self._pointer(event, event.button()))
+        if event and self.state.record.value:
+            self._mouse.release(self._pointer(event, event.button()))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
-        if event and self.tools.current and self.state.record.value is not None:
-            self.tools.current.double_click(self._pointer(event, event.button()))
-        else:
-            self.mousePressEvent(event)
+        if event and self.state.record.value:
+            self._mouse.double_click(self._pointer(event, event.button()))
 
     def leaveEvent(self, event: QEvent | None) -> None:
         self.state.cursor.set(None)
@@ -222,82 +239,93 @@ class TraceView(Strip):
         time = min(max(frame.time(event.position().x()), 0.0), (record.n_samples - 1) / record.fs)
         return Pointer(time, event.position(), button, event.modifiers(), frame)
 
-    def _plot_rect(self) -> QRectF:
-        width = max(self.width() - LEFT_GUTTER - self._right_gutter, 1)
-        axis_height = QFontMetrics(small_font(self)).height() + 3
-        return QRectF(LEFT_GUTTER, 0, width, max(self.height() - axis_height, 1))
+    def _line_height(self) -> int:
+        return QFontMetrics(small_font(self)).height() + 2
 
-    def _stacked_leads(self) -> list[Lead]:
-        record, analysed = self.state.record.value, self.state.lead.value
-        return [
-            lead
-            for lead in (record.leads if record else ())
-            if lead.name == analysed
-            or (self.all_leads.value and (lead.is_ecg or self.other_channels.value))
-        ]
+    def _area(self) -> QRectF:
+        """The pixels of the paper and the label lanes: all but the margins and the time axis."""
+        gutter = self._right_gutter if self.state.workspace.value == "spectra" else RIGHT_GUTTER
+        width, height = self.width() - LEFT_GUTTER - gutter, self.height() - self._line_height() - 1
+        return QRectF(LEFT_GUTTER, 0, max(width, 1), max(height, 1))
 
-    def _leads_in_view(self) -> list[Lead]:
+    def _place_paper(self) -> QRectF:
+        return self.label_lanes.place(self._area(), self._line_height())
+
+    def _rows_in_view(self) -> list[Row]:
         first = self.lead_bar.value()
-        return self._stacked_leads()[first : first + self.lead_bar.pageStep()]
+        return self._sheet.rows[first : first + self.lead_bar.pageStep()]
 
     def _start_afresh(self) -> None:
         self._pages.clear()
-        self._dragging_tool = self._grabbed_time = None
+        self._mouse.let_go()
+        self._lanes.gain_step = 1.0
 
     def _lay_out(self) -> None:
-        rect, millimetre = self._plot_rect(), self.pixels_per_mm.value
-        names = [lead.name for lead in self._stacked_leads()] or [self.state.lead.value]
-        count = lanes_that_fit(len(names), rect.height() / millimetre, self._gain)
-        analysed, bar = names.index(self.state.lead.value), self.lead_bar
+        rect = self._paper = self._place_paper()
+        sheet, bar = self._sheet, self.lead_bar
+        sheet.plan(rect.width(), rect.height(), self.pixels_per_mm.value, self._gain)
+        count, analysed = sheet.rows_shown, sheet.analysed_row
         bar.blockSignals(True)
-        bar.setRange(0, len(names) - count)
+        bar.setRange(0, max(len(sheet.rows) - count, 0))
         first = bar.value() if count == bar.pageStep() else 0
         bar.setPageStep(count)
-        bar.setValue(min(max(first, analysed - count + 1), analysed))
+        bar.setValue(first if analysed is None else min(max(first, analysed - count + 1), analysed))
         bar.blockSignals(False)
-        bar.setGeometry(round(rect.right()), 0, RIGHT_GUTTER, round(rect.height()))
-        bar.setVisible(count < len(names))
-        self._levels.forget()
-        self.state.set_page_span(rect.width() / millimetre / self.state.paper.value.speed)
+        bar.setGeometry(round(rect.right()), round(rect.top()), RIGHT_GUTTER, round(rect.height()))
+        bar.setVisible(count < len(sheet.rows))
+        self._lanes.forget()
+        if not self.options.auto_gain.value:
+            self._lanes.gain_step = 1.0
+        self.state.set_page_span(sheet.page_span)
         self._request_page()
 
     def _request_page(self) -> None:
         state = self.state
-        if record := state.record.value:
-            names = dict.fromkeys([state.lead.value, *(x.name for x in self._leads_in_view())])
-            pixels = self._plot_rect().width() * self.devicePixelRatioF()
-            self._pages.want(record, tuple(names), state.display.value, state.view.value, pixels)
+        if record := self._sheet.record:
+            shown = (channel.name for row in self._rows_in_view() for channel in row if channel)
+            names = tuple(dict.fromkeys([self._sheet.analysed, *shown]))
+            pixels = self._paper.width() * self.devicePixelRatioF()
+            self._pages.want(record, names, state.display.value, state.view.value, pixels)
         self.refresh()
 
     def _pages_changed(self) -> None:
         if self._pages.filters != self._levelled_for:
             self._levelled_for = self._pages.filters
-            self._levels.forget()
+            self._lanes.forget()
         self.refresh()
 
     def _make_frame(self) -> TraceFrame:
-        state, rect, millimetre = self.state, self._plot_rect(), self.pixels_per_mm.value
-        view, leads = state.view.value, self._leads_in_view()
-        is_analysed = [lead.name == state.lead.value for lead in leads]
-        heights = lane_heights(is_analysed, rect.height(), millimetre)
-
-        def make_lane(lead: Lead, top: float, height: float) -> Lane:
-            curve = self._pages.curve(lead.name)
-            values = curve.values[curve.between(*view)]
-            scale = self._gain * millimetre if lead.calibrated else None
-            level, scale = self._levels.fit(lead.name, values, height, scale, self._gain / 10)
-            sign = -1 if state.display.value.invert and lead.is_ecg else 1
-            row = QRectF(rect.left(), top, rect.width(), height)
-            return Lane(lead, row, curve, level, sign * scale)
-
-        lanes = tuple(map(make_lane, leads, accumulate(heights, initial=0.0), heights))
-        analysed = next((lane for lane in lanes if lane.lead.name == state.lead.value), None)
-        if analysed is None:
-            lead = present(state.record.value).lead(state.lead.value)
-            analysed = make_lane(lead, -10 * rect.height(), rect.height())
-        return TraceFrame(
-            rect, *view, state.theme.value, lanes or (analysed,), analysed, millimetre
+        state, sheet = self.state, self._sheet
+        millimetre = self.pixels_per_mm.value * sheet.magnification
+        frame = Frame(self._paper, *state.view.value, state.theme.value, clock=sheet.clock)
+        make = partial(
+            self._lanes.make,
+            present(sheet.record),
+            pixels_per_mv=self._gain * millimetre,
+            zoom=self._gain / STANDARD_GAIN,
+            invert=state.display.value.invert,
         )
+        fit = self.options.auto_gain.value and self.amplitude_zoom.value == 1
+        lanes = make(self._rows_in_view(), frame, fit_gain=fit)
+        # The last one, which is the rhythm strip where a 12-lead layout has the lead twice.
+        analysed = next((x for x in reversed(lanes) if x.lead.name == sheet.analysed), None)
+        if analysed is None:
+            away = replace(frame, rect=frame.rect.translated(QPointF(0, -10 * self.height())))
+            (analysed,) = make([(Channel(sheet.analysed),)], away, fit_gain=False)
+        return TraceFrame(
+            frame.rect, frame.start, frame.stop, frame.theme, lanes, analysed, millimetre,
+            clock=frame.clock,
+        )  # fmt: skip
+
+
+def _paint_each_lead(paint: LeadOverlay, painter: QPainter, frame: TraceFrame) -> None:
+    for lane in frame.lanes:
+        painter.save()
+        try:
+            painter.setClipRect(frame.column_of(lane))
+            paint(painter, frame, lane)
+        finally:
+            painter.restore()
 
 
 def format_amplitude(value: float, lead: Lead) -> str:

@@ -11,7 +11,7 @@ from PyQt6.QtTest import QTest
 
 from ecgviewer import EcgError
 from ecgviewer.gui.trace.calibration import CalibrationDialog
-from ecgviewer.gui.trace.paper import lane_notes
+from ecgviewer.gui.trace.margins import lane_notes
 from ecgviewer.records import Lead
 from ecgviewer.signals import true_runs
 from tests.gui.driving import LEFT, action, drag, hover, press, settle, show, trace_point, wheel
@@ -123,8 +123,8 @@ def test_leads_are_stacked_labelled_and_chosen_by_click_key_and_box(window):
     show(window, record_of(dict(zip(leads, [y, y, 900 * y + 5000, y], strict=True))))
     trace, box = window.shell.trace, window.trace_controls.lead_box
     frame = trace.frame()
-    notes = [lane_notes(lane, lane is frame.analysed) for lane in frame.lanes]
-    assert notes == ["analysed", "derived", "uncalibrated"]
+    notes = [lane_notes(lane, frame.pixels_per_mm) for lane in frame.lanes]
+    assert notes == ["", "derived", "uncalibrated"]
     raw = frame.lanes[2]
     assert raw.rect.top() < raw.y(5900.0) < raw.y(5000.0) < raw.rect.bottom()
     QTest.mouseClick(trace, LEFT, pos=QPoint(20, round(raw.rect.center().y())))
