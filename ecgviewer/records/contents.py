@@ -44,7 +44,8 @@ class Contents:
 
     `on_demand` says that the channels read from disk, and not from memory. `name` replaces the
     file's as the name of the record. `annotate` adds the annotations of a file that states no
-    rate, once the user has given one (Hz). The other fields are those of `Record`.
+    rate, once the user has given one (Hz). `first_stamp` is the first value (s) of a table's
+    time column. The other fields are those of `Record`.
     """
 
     format: str
@@ -71,6 +72,7 @@ class Contents:
     watch: FileWatch | None = None
     annotate: Callable[["Contents", float], None] | None = None
     verify: Callable[[], list[str]] = list
+    first_stamp: float | None = None
 
 
 def channel_of(

@@ -63,13 +63,14 @@ FORMATS = (
         (".xlsx", ".xlsm"),
         "tables.excel",
         _starts(rb"PK\x03\x04.*(Content_Types|xl/|_rels)"),
+        True,
     ),
     Format(
         "SCP-ECG", (".scp",), "hospital.reader", lambda head: len(head) > 32 and _is_scp(head), True
     ),
     Format("HL7 aECG, GE MUSE and Philips XML", (".xml",), "hospital.reader", _is_xml, True),
     Format("WFDB", (".hea",), "wfdb.reader", looks_like_header),
-    Format("Tables and wearables", (".csv", ".tsv", ".txt"), "tables.text", looks_like_text),
+    Format("Tables and wearables", (".csv", ".tsv", ".txt"), "tables.text", looks_like_text, True),
 )
 BY_SUFFIX = {suffix: entry for entry in FORMATS for suffix in entry.suffixes}
 ON_DEMAND_SUFFIXES = (".hea", ".edf", ".bdf", ".rec", ".ecg", ".ishne")

@@ -87,7 +87,10 @@ def decimal_mark(cells: Sequence[str]) -> str:
 
 def looks_grouped(values: Floats) -> bool:
     """Whether the mark groups thousands: among 995 and 998, "1.011" is a thousand and eleven."""
-    size = np.abs(values[np.isfinite(values)])
+    if not len(values) or not 500 <= max(np.fmax.reduce(values), -np.fmin.reduce(values)) < 1000:
+        return False
+    probe = values[:: 1 + len(values) // 2**22]
+    size = np.abs(probe[np.isfinite(probe)])
     whole, marked = size[size % 1 == 0], size[size % 1 > 0]
     if not (len(whole) and len(marked) and 500 <= whole.max() < 1000):
         return False

@@ -12,6 +12,10 @@ _SECONDS = {
     **dict.fromkeys(("min", "minutes"), 60.0),
     **dict.fromkeys(("h", "hours"), 3600.0),
 }
+_OTHER_UNITS = {
+    *("mmhg", "cmh2o", "kpa", "bpm", "%", "g", "mg", "°c", "ohm", "ohms", "kohms", "l/s", "ml/s"),
+    *("m/(s^2)", "m/s^2", "m/s2", "deg/s"),
+}
 _TIME = re.compile(
     r"time|zeit|temps|tiempo|tempo(?!r)|tijd|czas|время|时间|時間|時刻|시간|elapsed|clock|^date"
     r"|^(?:t|ts|tid|aika|čas)$"
@@ -32,17 +36,9 @@ def is_unit(text: str) -> bool:
 
 def split_heading(heading: str) -> tuple[str, str]:
     """Split "ECG (µV)", "ecg_uv" or "time / s" into a name and a unit, which may be empty."""
-    text = " ".join(heading.replace("\ufeff", "").split()).strip("'\" ")
+    text = " ".join(heading.replace("\ufeff", "").split()).strip("'\" ").removesuffix("()")
     for bracket in re.finditer(r"[(\[{（]\s*(?:in )?([^()\[\]]*?)\s*[)\]}）]", text):
-        if is_unit(bracket[1]) or bracket[1].casefold() in (
-            "mmhg",
-            "bpm",
-            "%",
-            "g",
-            "mg",
-            "°c",
-            "ohm",
-        ):
+        if is_unit(bracket[1]) or bracket[1].casefold() in _OTHER_UNITS:
             return " ".join(text.replace(bracket[0], " ").split()).strip("_"), bracket[1]
     # A lone V is also the name of a chest lead.
     if is_unit(text) and text.casefold() not in ("v", "count", "h"):

@@ -2,6 +2,7 @@
 
 import datetime
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,44 +11,53 @@ import openpyxl
 from ecgviewer.errors import EcgError
 from ecgviewer.records.contents import Contents
 from ecgviewer.records.limits import unpackable
+from ecgviewer.records.parts import Candidate, read_part
 from ecgviewer.records.tables.text import parse_table
 
 _MAX_ROWS = 2**20
 
 
-def read(path: Path) -> Contents:
+def read(path: Path, part: str | None = None) -> Contents:
+    """Read the longest sheet that holds numbers, or the one with the number `part` among them."""
     # openpyxl parses with defusedxml, which refuses entities. It warns of styles that it lacks.
     warnings.filterwarnings("ignore", module="openpyxl")
     book = openpyxl.load_workbook(
         unpackable(path), read_only=True, data_only=True, keep_links=False
     )
-    tables: list[tuple[int, Contents]] = []
+    candidates, lengths = [], []
     problem = EcgError("the workbook has no sheet.")
     for number, sheet in enumerate(book.worksheets, 1):
         try:
-            tables.append((number, _read_sheet(sheet)))
+            text = _sheet_text(sheet)
+            contents = _read_sheet(text, None)
         except EcgError as error:
             problem = error if number == 1 else problem
-    if not tables:
+            continue
+        lengths.append(contents.channels[0].n_samples)
+        title = f"Sheet {sheet.title}, {lengths[-1]:,} samples"
+        candidates.append(Candidate(title, partial(_part_of_sheet, text, contents)))
+    if not candidates:
         raise problem
-    number, contents = max(tables, key=lambda table: table[1].channels[0].n_samples)
-    if len(tables) > 1:
-        contents.warnings.append(
-            f"Several sheets hold numbers; the longest, sheet {number}, is read."
-        )
-    return contents
+    return read_part(candidates, part, lengths.index(max(lengths)))
 
 
-def _read_sheet(sheet: Any) -> Contents:
+def _part_of_sheet(text: str, default: Contents, part: str | None) -> Contents:
+    return default if part is None else _read_sheet(text, part)
+
+
+def _read_sheet(text: str, part: str | None) -> Contents:
+    # A CSV file that Excel opened with the wrong separator has whole lines in its first column.
+    return parse_table(text, "Excel", "\t" if "\t" in text else None, part)
+
+
+def _sheet_text(sheet: Any) -> str:
     sheet.reset_dimensions()
     lines = []
     for row in sheet.iter_rows(values_only=True):
         lines.append("\t".join(map(_cell_text, row)).rstrip("\t"))
         if len(lines) > _MAX_ROWS:
             raise EcgError("a sheet has more rows than Excel allows.")
-    text = "\n".join(lines)
-    # A CSV file that Excel opened with the wrong separator has whole lines in its first column.
-    return parse_table(text, "Excel", "\t" if "\t" in text else None)
+    return "\n".join(lines)
 
 
 def _cell_text(value: object) -> str:

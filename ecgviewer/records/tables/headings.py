@@ -2,7 +2,7 @@
 
 import re
 
-from ecgviewer.records.leads import is_generic, named_as_ecg
+from ecgviewer.records.leads import is_generic, millivolts_per, named_as_ecg
 from ecgviewer.records.tables.column_names import is_time, is_unit, split_heading
 from ecgviewer.records.tables.layout import SPACES, Layout, is_comment, split
 from ecgviewer.records.tables.preamble import is_field
@@ -10,6 +10,8 @@ from ecgviewer.records.tables.preamble import is_field
 _SPACED_NAME = re.compile(
     r"""(?:"[^"]*"|'[^']*'|(?:Phone|sensor|Elapsed|Lead) \S+|\S+)(?: [(\[]\S*)?"""
 )
+_NO_UNIT = ("no_units", "no units", "none", "n/a")
+_LONGEST_UNIT = 24
 _INTERVAL = re.compile(r"[\d.]+ m?sec")
 
 
@@ -18,7 +20,8 @@ def take_headings(above: list[str], layout: Layout) -> list[str]:
     if not above or (names := _row(above[-1], layout)) is None:
         return []
     units = [name.strip("()[] -") for name in names]
-    upper = _row(above[-2], layout) if len(above) > 1 and all(map(_fits_unit_row, units)) else None
+    upper = _row(above[-2], layout) if len(above) > 1 and _is_unit_row(units) else None
+    units = ["" if unit.casefold() in _NO_UNIT else unit for unit in units] if upper else units
     if upper and len(upper) == len(units) and _are_names(upper, above[-2], layout):
         del above[-2:]
         # PhysioNet's tables count samples, and give the length of one as the unit.
@@ -51,8 +54,20 @@ def _row(line: str, layout: Layout) -> list[str] | None:
     return names if names and width - 1 <= len(names) <= width else None
 
 
+def _is_unit_row(texts: list[str]) -> bool:
+    """Other sensors have units of every kind, so a voltage among short words is enough."""
+    if all(map(_fits_unit_row, texts)):
+        return True
+    are_short = all(
+        len(text) <= _LONGEST_UNIT and not named_as_ecg(text)
+        for text in texts
+        if not _fits_unit_row(text)
+    )
+    return are_short and any(millivolts_per(text) and text != "V" for text in texts)
+
+
 def _fits_unit_row(text: str) -> bool:
-    others = ("", "mmHg", "NU", "bpm", "%")
+    others = ("", "mmHg", "NU", "bpm", "%", *_NO_UNIT)
     return text in others or is_unit(text) or ":" in text or bool(_INTERVAL.fullmatch(text))
 
 

@@ -4,6 +4,7 @@ import csv
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -54,7 +55,22 @@ def is_comment(line: str) -> bool:
     return line.lstrip().startswith(("#", "%", "//")) and not _SHEET_ERROR.match(line)
 
 
+def is_sample_row(line: str, layout: Layout) -> bool:
+    """Whether `line` has a number, and no word, in the table's columns of numbers."""
+    numbers, words = _census(line, split(line, layout.separator), layout.kinds)
+    return numbers > 0 and not words
+
+
+def _census(line: str, row: list[str], kinds: Sequence[str]) -> tuple[int, int]:
+    """Count the numbers and the words in those cells of a row that should hold numbers."""
+    if is_comment(line):
+        return 0, 0
+    values = [cells.parse_cell(cell, kind) for cell, kind in zip(row, kinds, strict=False) if kind]
+    return sum(v is not None and not math.isnan(v) for v in values), values.count(None)
+
+
 def find_layout(text: str, separator: str | None) -> Layout:
+    """Find the layout of the table in `text`, and its separator unless that is given."""
     head = text[: 2**22].split("\n", HEAD_LINES)[:HEAD_LINES]
     sample = _sample(text)
     notes: list[str] = []
@@ -145,11 +161,7 @@ def _first_row(rows: list[list[str]], lines: list[str], kinds: list[str], notes:
     """Return the first row of numbers that no heading follows closely."""
 
     def census(index: int) -> tuple[int, int]:
-        if is_comment(lines[index]):
-            return 0, 0
-        pairs = zip(rows[index], kinds, strict=False)
-        values = [cells.parse_cell(cell, kind) for cell, kind in pairs if kind]
-        return sum(v is not None and not math.isnan(v) for v in values), values.count(None)
+        return _census(lines[index], rows[index], kinds)
 
     skipped = 0
     for index, row in enumerate(rows):

@@ -3,9 +3,12 @@
 import json
 import re
 from dataclasses import dataclass, field
+from datetime import datetime
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.leads import COUNTS, millivolts_per, named_as_ecg, standard_name
+from ecgviewer.records.start_times import from_text, moment
+from ecgviewer.records.tables import labchart
 from ecgviewer.records.tables.cells import number, trimmed
 from ecgviewer.records.tables.column_names import seconds_per
 
@@ -19,12 +22,17 @@ _RATE_KEY = re.compile(
     r"|^\W*(?:rate|freq(?:uency)?)(?![a-z])"
 )
 _NO_RATE = re.compile(r"filt|notch|pass|mains|band|cut|power|netz|heart|puls|[hl]pf?\b")
+_NO_START = re.compile(r"(?i)birth|geb|naiss|naci|dob|export|saved|print|modif|end|stop")
 _PERSON_KEY = re.compile(r"(?i)\W*(?:(?:first |last |patient )?name|patient|subject|nom|nombre)\b")
 
 
 @dataclass
 class Preamble:
-    """`rates` (Hz) are all that were found. `rest` is every other line, and may name the person."""
+    """What the lines above a table say.
+
+    `rates` (Hz) are all that were found. `rest` is every other line, and may name the person.
+    `counts_from_start` says that the time column is 0 at `start_time`, and not at its first row.
+    """
 
     format: str = ""
     rates: list[float] = field(default_factory=list)
@@ -33,6 +41,8 @@ class Preamble:
     headings: list[str] = field(default_factory=list)
     ecg_columns: list[str] = field(default_factory=list)
     rest: dict[str, str] = field(default_factory=dict)
+    start_time: datetime | None = None
+    counts_from_start: bool = False
 
 
 def key_and_value(line: str) -> tuple[str, str]:
@@ -73,9 +83,6 @@ def read_preamble(lines: list[str], headings: list[str]) -> Preamble:
             found.headings = re.split(
                 r"\s*[\t,;]\s*" if re.search(r"[\t,;]", value) else " ", value
             )
-        elif key == "UnitName":
-            pairs = zip(found.headings, value.split("\t"), strict=False)
-            found.headings = [f"{name} ({unit})" for name, unit in pairs] or found.headings
         elif len(found.rest) < 100:
             label = key if value and key not in found.rest else f"Line {position + 1}"
             found.rest[label] = value if label == key else lines[position].strip("#,;\t ")
@@ -83,6 +90,12 @@ def read_preamble(lines: list[str], headings: list[str]) -> Preamble:
             found.format = "Apple Watch"
         elif re.search(r"Galaxy|^SM-[RL]\d", value):
             found.format = "Samsung Health Monitor"
+    starts = (from_text(value) for key, value in fields if not _NO_START.search(key))
+    found.start_time = next(filter(None, starts), None)
+    if labchart.is_labchart(by_key := dict(fields)):
+        found.format, found.unit, found.headings = "LabChart", "", labchart.headings(by_key)
+        found.start_time = labchart.block_start(by_key)
+        found.counts_from_start = by_key.get("TimeFormat") == "StartOfBlock"
     found.rates = _rates([line.casefold().replace("٫", ".") for line in lines + headings])
     if not found.rates and found.format == "Apple Watch":
         # In a language not known here, the rate is still the one number near 512 with a word.
@@ -120,6 +133,14 @@ def _rates(lines: list[str]) -> list[float]:
     return list(dict.fromkeys(filter(None, keyed or [rate for rate in bare if rate > 60])))
 
 
+def _opensignals_start(device: dict[str, object]) -> datetime | None:
+    text = f"{device.get('date')} {device.get('time')}"
+    if not (match := re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?) (\d\d?):(\d\d?):(\d\d?)\.?\d*", text)):
+        return None
+    year, month, day, hours, minutes, seconds = map(int, match.groups())
+    return moment((year, month, day), hours, minutes, seconds)
+
+
 def _opensignals(line: str) -> Preamble:
     """Each device lists its columns; the last ones are its analogue channels, one a sensor."""
     found = Preamble("OpenSignals")
@@ -129,6 +150,7 @@ def _opensignals(line: str) -> Preamble:
             found.rates += [
                 rate for rate in [float(device["sampling rate"])] if rate not in found.rates
             ]
+            found.start_time = found.start_time or _opensignals_start(device)
             columns = device["column"]
             sensors = device.get("sensor") or ["RAW"] * len(device["label"])
             digital = len(columns) - len(sensors)

@@ -1,202 +1,179 @@
 """CSV, TSV and other text tables, among them the exports of watches and chest straps."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import zip_longest
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from ecgviewer.errors import EcgError
+from ecgviewer.records.blocks import Block, read_blocks
 from ecgviewer.records.contents import Contents, listing
-from ecgviewer.records.decoding import decode
 from ecgviewer.records.leads import named_as_ecg
-from ecgviewer.records.limits import read_whole
-from ecgviewer.records.tables import cells
+from ecgviewer.records.start_times import from_text, later, seconds_of
+from ecgviewer.records.tables.body import read_body
 from ecgviewer.records.tables.column_names import split_heading
 from ecgviewer.records.tables.columns import Column, fill_contents
 from ecgviewer.records.tables.headings import take_headings
-from ecgviewer.records.tables.layout import (
-    NO_SEPARATOR,
-    SPACES,
-    Layout,
-    find_layout,
-    find_separator,
-    is_comment,
-    split,
-)
-from ecgviewer.records.tables.preamble import WATCHES, read_preamble
-from ecgviewer.signals import Floats
+from ecgviewer.records.tables.layout import Layout, find_layout, is_sample_row
+from ecgviewer.records.tables.preamble import WATCHES, Preamble, read_preamble
+from ecgviewer.records.tables.row_lists import read_row_lists
+from ecgviewer.records.tables.sections import Section, find_sections
+from ecgviewer.records.tables.source import Text, text_in, text_of
+from ecgviewer.records.tables.wide import upright
 
-_BLOCK_CHARACTERS = 2**20
+_POLAR_RATE = 130.0
+_MOST_SECTIONS = 2000
 
 
-def read(path: Path) -> Contents:
-    return parse_table(decode(read_whole(path)), "Text table")
+def read(path: Path, part: str | None = None) -> Contents:
+    """Read a text table, or its recording number `part`."""
+    return _read_text(text_in(path), "Text table", None, part)
 
 
-def parse_table(text: str, title: str, separator: str | None = None) -> Contents:
-    if "\r" in text:
-        text = re.sub(r"\r+\n?", "\n", text)
-    text = _upright(_with_one_line_a_row(text.rstrip("\0\x1a \n\t,;")))
-    layout = find_layout(text, separator)
-    *above, body = text.split("\n", layout.first_line)
-    above = [line for line in above if line.strip(' \t,;|"-=_')]
-    headings = take_headings(above, layout)
-    preamble = read_preamble(above, headings)
-    if preamble.headings and (not headings or preamble.format == "OpenSignals"):
-        extra = preamble.format != "OpenSignals" and len(layout.kinds) == len(preamble.headings) + 1
-        headings = [""] * extra + preamble.headings
+def parse_table(
+    text: str, title: str, separator: str | None = None, part: str | None = None
+) -> Contents:
+    """Read the table in `text`, of the format `title`. The separator is found unless given."""
+    return _read_text(text_of(text), title, separator, part)
 
-    if any("sensor timestamp" in heading.casefold() for heading in headings):
-        title = "Polar Sensor Logger"
-    contents = Contents(preamble.format or title, [], list(layout.notes), patient=preamble.rest)
-    columns = []
-    values = _read_columns(body, layout, contents.warnings)
-    if preamble.format in WATCHES and sum(np.isfinite(column).any() for column in values) > 1:
-        raise EcgError("its numbers were split at the decimal comma; open the original export.")
-    for kind, heading, column in zip(
-        layout.kinds, [*headings, *[""] * len(values)], values, strict=False
+
+@dataclass(frozen=True)
+class _Header:
+    """What stands above a table. `lines` are all of it, and `notes` all but the headings."""
+
+    layout: Layout
+    lines: list[str]
+    notes: list[str]
+    headings: list[str]
+    preamble: Preamble
+
+
+def _read_text(text: Text, title: str, separator: str | None, part: str | None) -> Contents:
+    if listed := read_row_lists(text, part):
+        return listed
+    text = upright(text)
+    header = _read_header(text, separator)
+    sections = find_sections(text, header.lines, header.layout)
+    if len(sections) == 1:
+        return _read_table(_rows(text, sections), header, title, part)
+    # Headings that are repeated on every page interrupt nothing, as the time column shows.
+    if all(_repeats(header, text.between(s.first_line, s.first_row)) for s in sections[1:]):
+        with suppress(EcgError):
+            whole = _read_table(_rows(text, sections), header, title, None)
+            if whole.first_stamp is not None and not whole.parts:
+                return whole
+    if len(sections) > _MOST_SECTIONS:
+        raise EcgError(
+            f"its header comes {len(sections):,} times; the limit is {_MOST_SECTIONS:,}."
+        )
+    return read_blocks(_blocks(text, sections, header, title, separator), part)
+
+
+def _rows(text: Text, sections: list[Section]) -> Text:
+    bodies = (text.between(section.first_row, section.end_line) for section in sections)
+    return Text(tuple(piece for body in bodies for piece in body.pieces))
+
+
+def _meaningful(lines: list[str]) -> list[str]:
+    return [line.lstrip("\ufeff") for line in lines if line.strip(' \t,;|"-=_')]
+
+
+def _repeats(header: _Header, other: Text) -> bool:
+    return set(_meaningful(other.lines())) <= set(header.lines)
+
+
+def _read_header(text: Text, separator: str | None) -> _Header:
+    layout = find_layout(text.excerpt(), separator)
+    lines = _meaningful(text.between(0, text.first_line + layout.first_line).lines())
+    notes = [line for line in lines if not line.strip('" ').startswith("sep=")]
+    headings = take_headings(notes, layout)
+    if any(is_sample_row(line, layout) for line in notes[-3:] if len(layout.kinds) > 1) and any(
+        re.fullmatch(r"-?\d+[.,]\d+", heading) for heading in headings
     ):
-        name, unit = split_heading(heading)
-        if (
-            not kind
-            and named_as_ecg(name)
-            and not re.search(r"(?i)id|name|type|class|^lead$", name)
-        ):
-            raise EcgError(f"its column {name} holds text and not numbers.")
-        if kind and heading != "-":
-            columns.append(Column(name, unit, column, kind == ":", name in preamble.ecg_columns))
-    stated = preamble.rates[0] if len(preamble.rates) == 1 else None
+        line = text.first_line + layout.first_line - 1
+        raise EcgError(f"line {line} is damaged: it holds neither samples nor headings.")
+    preamble = read_preamble(notes, headings)
+    if preamble.headings and (not headings or preamble.format in ("OpenSignals", "LabChart")):
+        extra = len(layout.kinds) - len(preamble.headings)
+        # LabChart may put the date before the time, and comments after the last channel.
+        extra -= sum(not kind for kind in layout.kinds[-1:]) if extra > 0 else 0
+        is_headed = preamble.format != "OpenSignals" and 0 < extra <= 1 + (not layout.kinds[0])
+        first = "time (s)" if preamble.format == "LabChart" else ""
+        headings = [first] * (extra * is_headed) + preamble.headings
+    return _Header(layout, lines, notes, headings, preamble)
+
+
+def _blocks(
+    text: Text, sections: list[Section], first: _Header, title: str, separator: str | None
+) -> list[Block]:
+    """Read each section as a table of its own, and find when it began."""
+    blocks, skipped = [], []
+    for number, section in enumerate(sections, 1):
+        own = text.between(section.first_line, section.end_line)
+        try:
+            header = _read_header(own, separator)
+            if number > 1 and _repeats(first, text.between(section.first_line, section.first_row)):
+                header = replace(first, layout=header.layout)
+            rows = own.between(own.first_line + header.layout.first_line, own.end_line)
+            contents = _read_table(rows, header, title, None)
+        except EcgError as error:
+            skipped.append(f"The block from line {section.first_line:,} is left out: {error}")
+            continue
+        start = contents.first_stamp
+        if contents.start_time:
+            start = seconds_of(contents.start_time)
+        blocks.append(Block(f"Block {number}", contents, start))
+    if not blocks:
+        raise EcgError(skipped[0].partition(": ")[2])
+    # Times that each block counts from its own start say nothing about the order.
+    if len({block.start for block in blocks}) < len(blocks):
+        blocks = [replace(block, start=None) for block in blocks]
+    for block in blocks:
+        block.contents.warnings += skipped[:3]
+    return blocks
+
+
+def _read_table(rows: Text, header: _Header, title: str, part: str | None) -> Contents:
+    layout, preamble = header.layout, header.preamble
+    if any("sensor timestamp" in heading.casefold() for heading in header.headings):
+        title = "Polar Sensor Logger"
+    body = read_body(rows, layout)
+    contents = Contents(preamble.format or title, [], [*layout.notes, *body.warnings])
+    contents.patient = preamble.rest
+    numeric = [column for column in body.columns if column is not None]
+    if preamble.format in WATCHES and sum(np.isfinite(column).any() for column in numeric) > 1:
+        raise EcgError("its numbers were split at the decimal comma; open the original export.")
+    columns = _named_columns(header, body.columns)
+    if ":" in layout.kinds:
+        contents.start_time = from_text("".join(rows.between(0, rows.first_line + 1).lines()))
     if len(preamble.rates) > 1:
         rates = listing(f"{rate:g}" for rate in preamble.rates)
         contents.why_no_rate = f"its header names several rates ({rates} Hz)"
-    elif re.search(r"(?i)ecg.data|polar", " ".join(above)):
-        contents.suggested_fs = 130.0
-    fill_contents(contents, columns, stated, unit=preamble.unit, lead=preamble.lead)
-    if contents.channels[0].n_samples == len(values[0]) and re.search(r"\n[,;\t]+\n", body):
+    elif re.search(r"(?i)ecg.data|polar", " ".join(header.notes)):
+        contents.suggested_fs = _POLAR_RATE
+    stated = preamble.rates[0] if len(preamble.rates) == 1 else None
+    contents = fill_contents(
+        contents, columns, stated, unit=preamble.unit, lead=preamble.lead, part=part
+    )
+    if preamble.start_time and not contents.start_time and contents.part is None:
+        delay = (contents.first_stamp or 0.0) if preamble.counts_from_start else 0.0
+        contents.start_time = later(preamble.start_time, delay)
+    if body.has_empty_rows and contents.channels[0].n_samples == len(numeric[0]):
         contents.warnings.append("Rows of empty cells are read as gaps, and not as blank rows.")
     return contents
 
 
-def _with_one_line_a_row(text: str) -> str:
-    """Join the lines of a quoted cell that has line breaks, as headings and notes may."""
-    if '"' not in text:
-        return text
-    cell = re.compile(r'(?<![^,;\t\n])"[^"\n]{0,200}(?:\n[^"\n]{0,200}){1,3}"(?![^,;\t\n])')
-    return cell.sub(lambda match: match[0].replace("\n", " "), text)
-
-
-def _upright(text: str) -> str:
-    """Turn a table with one long row a lead into one with columns."""
-    if text.count("\n") > 64:
-        return text
-    lines = text.split("\n")
-    long = [line for line in lines if len(re.findall(r"\d[,;\t ]+[-+\d.]", line[:20_000])) >= 200]
-    if not long or any("{" in line for line in long):
-        return text
-    separator = find_separator([line[:2000] for line in long], [], [])
-    rows = [split(line, separator) for line in long]
-    turned = ["\t".join(row) for row in zip_longest(*rows, fillvalue="")]
-    return "\n".join([line for line in lines if line not in long] + turned)
-
-
-def _blocks(body: str) -> Iterator[list[str]]:
-    start = 0
-    while start < len(body):
-        end = body.find("\n", start + _BLOCK_CHARACTERS)
-        end = len(body) if end < 0 else end
-        yield body[start:end].split("\n")
-        start = end + 1
-
-
-def _read_columns(body: str, layout: Layout, warnings: list[str]) -> list[Floats]:
-    """Read the table, and once more if all of a column shows that its mark groups thousands."""
-    notes: list[str] = []
-    columns = _read_body(body, layout, notes)
-    other = {".": ",", ",": "."}
-    kinds = tuple(
-        other[kind] if kind in other and cells.looks_grouped(column) else kind
-        for kind, column in zip(layout.kinds, columns, strict=True)
-    )
-    if kinds == layout.kinds:
-        warnings += notes
-        return columns
-    warnings.append("Numbers like 1.024 or 1,024 are read as thousands, to fit their neighbours.")
-    return _read_body(body, replace(layout, kinds=kinds), warnings)
-
-
-def _read_body(body: str, layout: Layout, warnings: list[str]) -> list[Floats]:
-    """Return one array a column. A cell that cannot be read is a gap, with a warning."""
-    parts: list[Floats] = []
-    places: list[np.ndarray] = []
-    unreadable: list[int] = []
-    blank: list[int] = []
-    first = layout.first_line + 1
-    padding = " " if layout.separator == "\t" else None
-    for lines in _blocks(body):
-        block = _clean_block(lines, layout)
-        numbers: Sequence[int] = range(first, first + len(lines))
-        if block is None:
-            numbers = [
-                first + i
-                for i, line in enumerate(lines)
-                if line.strip(padding) and not is_comment(line)
-            ]
-            blank += [first + i for i, line in enumerate(lines) if not line.strip(padding)]
-            block, bad = _any_block([lines[n - first] for n in numbers], layout)
-            unreadable += [numbers[i] for i in bad]
-        parts.append(block)
-        places.append(np.asarray(numbers))
-        first += len(lines)
-    table, row_lines = np.concatenate(parts), np.concatenate(places)
-    if len(unreadable) > max(len(table) / 2, 1):
-        raise EcgError(f"most of its rows are not numbers, starting at line {unreadable[0]}.")
-    # Rows at the end that start with a word are totals or a signature.
-    footer = first
-    while unreadable and unreadable[-1] == row_lines[len(table) - 1] and np.isnan(table[-1, 0]):
-        footer, table = unreadable.pop(), table[:-1]
-    if footer < first:
-        warnings.append(f"From line {footer:,} on there are no samples; that part is left out.")
-    if unreadable:
-        where = listing((f"{line:,}" for line in unreadable), 3)
-        warnings.append(f"Cells that are not numbers are left empty, in line {where}.")
-    if blank and len(layout.kinds) == 1 and len(blank) < len(table) - 2:
-        where = listing((f"{line:,}" for line in blank), 3)
-        warnings.append(f"Blank lines are skipped ({where}). To mark a gap, write NaN.")
-    return list(table.T)
-
-
-def _clean_block(lines: list[str], layout: Layout) -> Floats | None:
-    """Read plain numbers at NumPy's speed; None if the lines hold anything else."""
-    if set(layout.kinds) != {"."} or not all(map(str.strip, lines)):
-        return None
-    delimiter = None if layout.separator in (SPACES, NO_SEPARATOR) else layout.separator
-    try:
-        block = np.loadtxt(lines, delimiter=delimiter, comments=None, ndmin=2)
-    except ValueError:
-        return None
-    return block if block.shape == (len(lines), len(layout.kinds)) else None
-
-
-def _any_block(lines: list[str], layout: Layout) -> tuple[Floats, list[int]]:
-    width = len(layout.kinds)
-    rows = [split(line, layout.separator) for line in lines]
-    bad = set()
-    for index, row in enumerate(rows):
-        # With a cell too many, or too few between spaces, nobody knows which is which.
-        extra = len(row) > width and any(
-            cells.number(c, ".") is not None and c.strip() for c in row[width:]
-        )
-        if extra or (len(row) < width and layout.separator == SPACES):
-            rows[index] = []
-            bad.add(index)
-    block = np.full((len(rows), width), np.nan)
-    for index, (kind, column) in enumerate(
-        zip(layout.kinds, zip_longest(*rows, fillvalue=""), strict=False)
-    ):
-        if kind:
-            block[:, index], failed = cells.parse_column(column, kind)
-            bad.update(failed)
-    return block, sorted(bad)
+def _named_columns(header: _Header, values: list[np.ndarray | None]) -> list[Column]:
+    columns = []
+    headings = [*header.headings, *[""] * len(values)]
+    for kind, heading, column in zip(header.layout.kinds, headings, values, strict=False):
+        name, unit = split_heading(heading)
+        if column is None:
+            if named_as_ecg(name) and not re.search(r"(?i)id|name|type|class|^lead$", name):
+                raise EcgError(f"its column {name} holds text and not numbers.")
+        elif heading != "-":
+            is_ecg = name in header.preamble.ecg_columns
+            columns.append(Column(name, unit, column, kind == ":", is_ecg))
+    return columns
