@@ -1,17 +1,36 @@
 """The small symbols of the trace's overlays. Each meaning has a shape as well as a colour."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
+from ecgviewer.gui.theme import Theme
+from ecgviewer.gui.topics.events import Kind
 from ecgviewer.gui.trace.frame import Frame, TraceFrame
 from ecgviewer.gui.widgets import faded
-from ecgviewer.signals import Floats, Indices
+from ecgviewer.signals import Floats, Indices, true_runs
 
 DETAIL = 15
 """The pixels a second below which single beats cannot be told apart, marked or edited."""
+
+_CORNERS = {
+    "S": ((-1, -1), (1, -1), (1, 1), (-1, 1)),
+    "V": ((-1.4, -1), (1.4, -1), (0, 1.5)),
+    "Q": ((-1.4, 1), (1.4, 1), (0, -1.5)),
+}
+
+
+def beat_colour(theme: Theme, beat_type: str) -> str:
+    return theme.beat if beat_type == "N" else theme.label_colour(beat_type)
+
+
+def colour_of(theme: Theme, kind: Kind) -> str:
+    if kind.form == "note":
+        return theme.series[3]
+    return theme.label_colour(kind.label)
 
 
 def in_view(samples: Indices, fs: float, frame: Frame, extra: int = 0) -> slice:
@@ -79,6 +98,60 @@ def tag(
     return patch
 
 
-def text_row(painter: QPainter, frame: TraceFrame, row: int) -> float:
-    """Return the top of a line of text, counted up from the scale label at the trace's foot."""
-    return frame.rect.bottom() - (row + 2) * (painter.fontMetrics().height() + 1) - 4
+def beat_symbol(
+    painter: QPainter,
+    at: QPointF,
+    beat_type: str,
+    colour: str | QColor,
+    ground: str | None,
+    radius: float = 3.8,
+) -> None:
+    """Draw a dot for an N beat, a square for S, and a triangle pointing down for V and up for Q."""
+    painter.setPen(QPen(QColor(ground), 1) if ground else QPen(Qt.PenStyle.NoPen))
+    painter.setBrush(QColor(colour))
+    if corners := _CORNERS.get(beat_type):
+        painter.drawPolygon(QPolygonF([at + radius * QPointF(*corner) for corner in corners]))
+    else:
+        painter.drawEllipse(at, radius, radius)
+
+
+def pixel_runs(spans: Floats, frame: Frame, least: int = 1) -> list[list[int]]:
+    """Return the `[left, right]` pixels that rows of `(start, stop)` seconds cover in a frame.
+
+    They are pooled, since a day has many more episodes than the screen is wide, and each is at
+    `least` so many pixels wide, so that none vanishes.
+    """
+    spans = spans[(spans[:, 1] >= frame.start) & (spans[:, 0] <= frame.stop)]
+    left, width = round(frame.rect.left()), round(frame.rect.width())
+    x = np.rint(frame.x(np.clip(spans, frame.start, frame.stop))).astype(np.intp) - left
+    firsts = np.clip(x[:, 0], 0, max(width - least, 0))
+    ends = np.clip(x[:, 1], firsts + least, width + least)
+    opened, closed = (np.bincount(edge, minlength=width + least + 1) for edge in (firsts, ends))
+    runs: list[list[int]] = (true_runs(np.cumsum(opened - closed) > 0) + left).tolist()
+    return runs
+
+
+def opacities(counts: Indices, lone: int, densest: int) -> NDArray[np.uint8]:
+    """Turn counts into opacities from `lone` to `densest` by their logarithm; 0 stays clear."""
+    most = int(counts.max(initial=1))
+    shares = np.log(np.arange(1, most + 1)) / np.log(most) if most > 1 else np.ones(1)
+    # Among a few, each one matters, so none is faint.
+    least = max(lone, densest - 25 * most)
+    return np.append(0, least + shares * (densest - least)).astype(np.uint8)[counts]
+
+
+def layered(layers: Sequence[tuple[NDArray[np.uint8], str]]) -> QImage:
+    """Return one image of several `(opacities, colour)`, the last on top."""
+    image = tinted(*layers[0])
+    with QPainter(image) as painter:
+        for layer in layers[1:]:
+            painter.drawImage(0, 0, tinted(*layer))
+    return image
+
+
+def tinted(alpha: NDArray[np.uint8], colour: str) -> QImage:
+    """Return an image in one colour with these opacities."""
+    height, width = alpha.shape
+    image = QImage(alpha.tobytes(), width, height, width, QImage.Format.Format_Indexed8)
+    image.setColorTable((np.arange(256) << 24 | QColor(colour).rgb() & 0xFFFFFF).tolist())
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)

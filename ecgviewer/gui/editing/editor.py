@@ -6,12 +6,14 @@ import numpy as np
 
 from ecgviewer.beats.series import is_near
 from ecgviewer.errors import EcgError
+from ecgviewer.gui.editing.rescue import Rescue
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Topic
-from ecgviewer.gui.topics.beats import GAPS, SELECTED_BEAT, WHY_NO_BEATS, reveal
-from ecgviewer.gui.topics.findings import CHANGE_MAKER, EDITS
+from ecgviewer.gui.topics.beats import SELECTED_BEAT, WHY_NO_BEATS, reveal
+from ecgviewer.gui.topics.events import CHOSEN_BEATS, SELECTED_EVENT
+from ecgviewer.gui.topics.findings import CHANGE_MAKER, COMPLETE, EDITS, FINDINGS
 from ecgviewer.gui.widgets import present
-from ecgviewer.review.edits import REACH_S, Change, Mark, Note
+from ecgviewer.review.edits import REACH_S, Change, Item, Mark, Note, Retyping
 from ecgviewer.review.history import EditHistory
 
 SELECTED_NOTE = Topic[Note | None](None, "record")
@@ -22,18 +24,18 @@ class Editor:
         self._shell, self._state = shell, shell.state
         self._loader = shell.worker("edits")
         self.history: EditHistory | None = None
-        self._unsaved: dict[str, EditHistory] = {}
+        self.rescue = Rescue(shell)
         state = shell.state
         state[CHANGE_MAKER].set(self._do)
         state.watch(self._load, state.record)
         state.watch(self._publish, state[EDITS], state.detected_beats, state.lead)
-        shell.on_close(self._save_what_is_left)
+        shell.before_close(self.rescue.may_close)
 
     def obstacle(self) -> str:
         """Say why beats cannot be edited now; "" if they can."""
         if reason := self._state[WHY_NO_BEATS].value:
             return reason
-        if self.history is None or self._state.beats.value is None:
+        if self.history is None or not self._state[COMPLETE].value:
             return "Beats can be edited as soon as all have been found."
         return ""
 
@@ -84,12 +86,12 @@ class Editor:
             self._retrace(self.history.undone[-1], self.history.redo)
 
     def _refusal(self, old: int | None, new: int | None) -> str:
-        record, beats = present(self._state.record.value), present(self._state.beats.value)
+        record, findings = present(self._state.record.value), present(self._state[FINDINGS].value)
+        beats, gaps = findings.beats.samples, findings.gaps
         if old is not None and old not in beats:
             return "There is no beat here."
         if new is None:
             return ""
-        gaps = self._state[GAPS].value
         if not 0 <= new < record.n_samples or np.any((gaps[:, 0] <= new) & (new < gaps[:, 1])):
             return "A beat cannot be placed where there is no signal."
         others = beats if old is None else beats[beats != old]
@@ -106,44 +108,39 @@ class Editor:
         try:
             step()
         except EcgError as error:
-            self._unsaved[history.key] = history
+            self.rescue.hold(history, present(self._state.record.value).name)
             self._shell.report(
                 f"Your edit is not saved. {error} It stays in this window, and saving is tried "
-                "again with the next edit and on closing."
+                "again with the next edit. Before the window closes you can choose another place."
             )
         self._state[EDITS].set(history.edits)
 
     def _retrace(self, change: Change, step: Callable[[], None]) -> None:
         """Undo or redo, and show where: a change out of sight would go unnoticed."""
         state, items = self._state, change.put | change.drop
-        marks = sorted(item for item in items if isinstance(item, Mark))
+        leads = sorted({item.lead for item in items if isinstance(item, Mark)})
         with state.batch():
             self.select_note(None)
+            state[SELECTED_EVENT].set(None)
+            state[CHOSEN_BEATS].set(None)
             self._perform(step)
-            if marks:
-                state.choose_lead(marks[0].lead)
-            times = [item.time if isinstance(item, Mark) else item.start for item in items]
-            reveal(state, min(times, key=lambda time: abs(time - state.view.value.centre)))
+            if leads and leads[0] in present(state.record.value).lead_names:
+                state.choose_lead(leads[0])
+            centre = state.view.value.centre
+            times = (_closest_time(item, centre) for item in items)
+            reveal(state, min(times, key=lambda time: abs(time - centre)))
 
     def _load(self) -> None:
         self.history = None
-        self._save_what_is_left()
+        self.rescue.record_changed()
         if record := self._state.record.value:
             self._loader.submit(lambda _: EditHistory(record), self._loaded)
 
     def _loaded(self, history: EditHistory) -> None:
-        self.history = self._unsaved.get(history.key, history)
+        self.history = self.rescue.unsaved.get(history.key, history)
         self._state[EDITS].set(self.history.edits)
         for problem in history.edits.problems:
             self._shell.warn(problem)
-
-    def _save_what_is_left(self) -> None:
-        for key, history in list(self._unsaved.items()):
-            try:
-                history.save()
-                del self._unsaved[key]
-            except EcgError as error:
-                self._shell.report(f"Some edits are still not saved. {error}")
 
     def _publish(self) -> None:
         state = self._state
@@ -159,3 +156,11 @@ class Editor:
             ):
                 return  # only a note changed: nothing needs to be classified again
         state.edited_beats.set(edited)
+
+
+def _closest_time(item: Item, time: float) -> float:
+    """Return the moment of an edit that lies closest to `time`."""
+    if isinstance(item, Retyping):
+        times = item.times
+        return float(times[np.abs(times - time).argmin()])
+    return item.time if isinstance(item, Mark) else min(max(time, item.start), item.stop)

@@ -5,11 +5,12 @@ from functools import partial
 from PyQt6.QtGui import QKeySequence
 
 from ecgviewer.gui.editing.editor import SELECTED_NOTE, Editor
-from ecgviewer.gui.editing.note_dialog import NoteDialog
+from ecgviewer.gui.editing.importer import AnnotationImporter
 from ecgviewer.gui.editing.notes_tab import NotesTab
-from ecgviewer.gui.editing.overlay import EditOverlay
+from ecgviewer.gui.editing.overlay import EditOverlay, NotesLane
 from ecgviewer.gui.editing.tool import EditTool, snap_to_peak
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.span_dialog import NoteDialog
 from ecgviewer.gui.topics.beats import SELECTED_BEAT
 from ecgviewer.gui.topics.findings import EDITS
 from ecgviewer.review.edits import Note
@@ -23,17 +24,20 @@ class Editing:
         state = shell.state
         self.editor = Editor(shell)
         self.overlay = EditOverlay(state)
-        self.tool = EditTool(shell, self.editor, self.overlay, self._ask)
+        self.tool = EditTool(shell, self.editor, lambda draft: self._ask(None, draft))
         self.tab = NotesTab(state, self.editor, self._add_note, lambda note: self._ask(note, note))
+        self.importer = AnnotationImporter(shell)
         self.dialog: NoteDialog | None = None
         shell.add_tab("Notes", self.tab, 80)
         shell.trace.add_overlay(self.overlay.paint_spans, under=True)
         shell.trace.add_overlay(self.overlay.paint)
         shell.trace.tool_overlays.append(self.tool.paint)
         shell.overview.add_overlay(self.overlay.paint_spans)
-        state.watch(shell.trace.refresh, state[EDITS], state[SELECTED_NOTE])
+        state.watch(shell.trace.refresh, state[EDITS], state.notes, state[SELECTED_NOTE])
         state.watch(shell.overview.refresh, state.notes, state[SELECTED_NOTE])
         self._add_actions()
+        self.lane = NotesLane(state, self.editor, lambda note: self._ask(note, note), self._mode)
+        shell.trace.add_lane(self.lane)
         state.watch(self._update_actions, state[EDITS], state.lead)
 
     def _add_actions(self) -> None:
@@ -61,6 +65,14 @@ class Editing:
         ]
         self._restore = add("Re&store detected beats", editor.restore_beats)
         self._note = add("Add &note…", self._add_note, shortcut="N", section="notes")
+        shell.add_action(
+            "File",
+            "Import a&nnotations…",
+            self.importer.choose_file,
+            shortcut="Ctrl+Shift+I",
+            section="import",
+            tip="Take over beats and episodes from a WFDB or CSV file, as one step of undo",
+        )
 
     def _update_actions(self) -> None:
         history = self.editor.history
@@ -107,6 +119,6 @@ class Editing:
             else:
                 self._shell.report(f"The note is not saved: {record.name} is no longer open.")
 
-        labels = sorted({note.label for note in self._state.notes.value})
-        self.dialog = NoteDialog(self._shell.window, draft, record.duration, labels, save)
+        self.dialog = NoteDialog(self._shell.window, "Note", draft, record, save)
+        self.dialog.offer(sorted({note.label for note in self._state.notes.value}))
         self.dialog.open()

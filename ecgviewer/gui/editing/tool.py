@@ -10,9 +10,10 @@ from PyQt6.QtGui import QPainter
 from ecgviewer.beats.series import nearest
 from ecgviewer.gui import shapes
 from ecgviewer.gui.editing.editor import Editor
-from ecgviewer.gui.editing.overlay import EditOverlay, shade_span
+from ecgviewer.gui.editing.overlay import shade_span
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.beats import SELECTED_BEAT
+from ecgviewer.gui.topics.findings import FINDINGS
 from ecgviewer.gui.trace.frame import TraceFrame
 from ecgviewer.gui.trace.tools import Pointer, TraceTool
 from ecgviewer.gui.widgets import present
@@ -44,40 +45,31 @@ def snap_to_peak(frame: TraceFrame, time: float) -> float:
 
 
 class EditTool(TraceTool):
-    """`ask(old, draft)` opens the dialog for a note; `old` is None for a new one."""
+    """`ask(draft)` opens the dialog for a new note."""
 
-    def __init__(
-        self,
-        shell: Shell,
-        editor: Editor,
-        overlay: EditOverlay,
-        ask: Callable[[Note | None, Note], None],
-    ) -> None:
+    def __init__(self, shell: Shell, editor: Editor, ask: Callable[[Note], None]) -> None:
         self._shell, self._state = shell, shell.state
-        self._editor, self._overlay, self._ask = editor, overlay, ask
+        self._editor, self._ask = editor, ask
         self._gesture: _Gesture | None = None
-        self._active = False
         shell.state.watch(self._abandon, shell.state.record, shell.state.lead, now=False)
 
     def activated(self, on: bool) -> None:
-        self._active = on
         self._abandon()
+        if on:
+            self._shell.notify(self._editor.obstacle() or _HINT)
 
     def press(self, pointer: Pointer) -> bool:
-        note, beat = self._overlay.note_at(pointer.position), self._beat_at(pointer)
+        beat = self._beat_at(pointer)
         if pointer.button == Qt.MouseButton.RightButton:
             self._abandon()
-            if note:
-                self._editor.change_note(note, None)
-            elif beat is not None:
+            if beat is not None:
                 self._editor.change_beat(beat, None)
             return True
         if pointer.button != Qt.MouseButton.LeftButton:
             return False
-        self._editor.select_note(note)
-        if note is None:
-            self._state[SELECTED_BEAT].set(beat)
-            self._gesture = _Gesture(pointer, beat, pointer)
+        self._editor.select_note(None)
+        self._state[SELECTED_BEAT].set(beat)
+        self._gesture = _Gesture(pointer, beat, pointer)
         return True
 
     def move(self, pointer: Pointer) -> None:
@@ -86,8 +78,6 @@ class EditTool(TraceTool):
             travel = abs(pointer.position.x() - gesture.pressed.position.x())
             gesture.dragged |= travel > _CLICK_SLACK_PX
             self._shell.trace.refresh()
-        elif self._overlay.note_at(pointer.position):
-            self._shell.trace.setCursor(Qt.CursorShape.PointingHandCursor)
         else:
             on_beat = self._beat_at(pointer) is not None
             self._shell.trace.setCursor(Qt.CursorShape.SizeHorCursor if on_beat else self.cursor)
@@ -103,25 +93,16 @@ class EditTool(TraceTool):
                 self._editor.change_beat(gesture.beat, self._target(pointer))
         elif gesture.dragged:
             start, stop = sorted((gesture.pressed.time, pointer.time))
-            self._ask(None, Note(start, stop, ""))
+            self._ask(Note(start, stop, ""))
         else:
             self._click(pointer)
 
     def double_click(self, pointer: Pointer) -> None:
         if pointer.button == Qt.MouseButton.RightButton:
             self.press(pointer)
-        elif note := self._overlay.note_at(pointer.position):
-            self._ask(note, note)
 
     def paint(self, painter: QPainter, frame: TraceFrame) -> None:
-        if not self._active:
-            return
         theme, gesture, rect = frame.theme, self._gesture, frame.rect
-        top = rect.bottom() - painter.fontMetrics().height() - 3
-        hint = self._editor.obstacle() or _HINT
-        # Between the lead's remarks on the left and the scale on the right.
-        left, width = rect.left() + 70, rect.width() - 250
-        shapes.tag(painter, left, top, hint, theme.accent, theme.accent_soft, width)
         if gesture and gesture.dragged and gesture.beat is None:
             start, stop = sorted((gesture.pressed.time, gesture.now.time))
             shade_span(painter, frame, start, stop, 0.2)
@@ -135,7 +116,7 @@ class EditTool(TraceTool):
 
     def _click(self, pointer: Pointer) -> None:
         frame = pointer.frame
-        lead = frame.lane_at(pointer.position.y()).lead.name
+        lead = pointer.lane.lead.name
         if frame.pixels_per_second < shapes.DETAIL:
             self._shell.notify("Zoom in to edit beats.")
         elif lead != self._state.lead.value:
@@ -157,8 +138,9 @@ class EditTool(TraceTool):
         return round(time * present(self._state.record.value).fs)
 
     def _beat_at(self, pointer: Pointer) -> int | None:
-        record, beats, frame = self._state.record.value, self._state.beats.value, pointer.frame
-        if not record or beats is None or not len(beats) or frame.pixels_per_second < shapes.DETAIL:
+        findings, frame = self._state[FINDINGS].value, pointer.frame
+        if not findings or not len(findings.beats) or frame.pixels_per_second < shapes.DETAIL:
             return None
-        beat = int(beats[nearest(beats, np.array([round(pointer.time * record.fs)]))[0]])
-        return beat if abs(frame.x(beat / record.fs) - pointer.position.x()) <= _GRAB_PX else None
+        beats, fs = findings.beats.samples, findings.fs
+        beat = int(beats[nearest(beats, np.array([round(pointer.time * fs)]))[0]])
+        return beat if abs(frame.x(beat / fs) - pointer.position.x()) <= _GRAB_PX else None

@@ -2,10 +2,7 @@
 
 from functools import partial
 
-from PyQt6.QtGui import QPainter
-
 from ecgviewer.gui.inference.service import model_service
-from ecgviewer.gui.prediction.band import paint_timeline
 from ecgviewer.gui.prediction.class_panel import ClassPanel
 from ecgviewer.gui.prediction.episodes_tab import EpisodesTab
 from ecgviewer.gui.prediction.evidence import paint_evidence, paint_stretch
@@ -16,7 +13,6 @@ from ecgviewer.gui.prediction.timeline_filler import TimelineFiller
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Topic
 from ecgviewer.gui.topics import prediction as topics
-from ecgviewer.gui.trace.frame import OverviewFrame
 from ecgviewer.models import LABEL_NAMES
 
 
@@ -31,7 +27,7 @@ class Predictions:
         self.menu = ModelMenu(shell, service)
         self.panel = ClassPanel(state, service, self.menu.popup)
         self.network = NetworkViews(shell, service)
-        self.episodes = EpisodesTab(shell, self.filler.resume)
+        self.episodes = EpisodesTab(shell, self.filler)
 
         shell.place("summary", self.panel, 10)
         shell.add_tab("AF episodes", self.episodes, 30)
@@ -41,13 +37,6 @@ class Predictions:
 
     def _add_overlays(self) -> None:
         shell, state = self._shell, self._state
-
-        def paint_overview(painter: QPainter, frame: OverviewFrame) -> None:
-            if (timeline := state[topics.TIMELINE].value) is not None:
-                paint_timeline(painter, frame, timeline)
-
-        shell.overview.add_overlay(paint_overview)
-        state.watch(shell.overview.refresh, state[topics.TIMELINE])
         shell.trace.add_overlay(partial(paint_evidence, state), under=True)
         shell.trace.add_overlay(partial(paint_stretch, state), under=True)
         drawn = (topics.STRETCH, topics.EXPLANATION, topics.EXPLAINED_CLASS, topics.SHOW_EVIDENCE)

@@ -1,4 +1,4 @@
-"""Fills in a long record's timeline in the background, nearest the view first."""
+"""Fills in a long record's timeline in the background, nearest the view first, once asked."""
 
 import time
 from dataclasses import replace
@@ -10,6 +10,7 @@ from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.inference.subject import Subject
 from ecgviewer.gui.prediction.predictor import failure_text
 from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.state import Topic
 from ecgviewer.gui.topics.prediction import SUBJECT, TIMELINE, TIMELINE_OBSTACLE
 from ecgviewer.models import Timeline
 from ecgviewer.models.process.link import Priority
@@ -27,21 +28,27 @@ class TimelineFiller:
         self._subject: Subject | None = None
         self._near = 0.0
         state = shell.state
+        self.asked = state[Topic(False, "lead")]
+        """Whether the timeline of this lead is wanted. Until then it stays pending."""
         state.watch(self._note_view, state.view)
         state.watch(self._follow_subject, state[SUBJECT])
         state.watch(self.resume, service.attempt, now=False)
 
+    def start(self) -> None:
+        self.asked.set(True)
+        self.resume()
+
     def resume(self) -> None:
         state = self._state
         subject, timeline = state[SUBJECT].value, state[TIMELINE].value
-        if subject is None or timeline is None:
+        if subject is None or timeline is None or not self.asked.value:
             return
         state[TIMELINE_OBSTACLE].reset()
         self._worker.submit(
             lambda task: self._fill(task, subject, timeline),
             state[TIMELINE].set,
             lambda error: state[TIMELINE_OBSTACLE].set(failure_text(self._shell, error)),
-            title="Reading the rhythm",
+            title="Classifying every 15 s",
             cancelled=lambda: state[TIMELINE_OBSTACLE].set(_CANCELLED),
         )
 

@@ -1,15 +1,21 @@
-"""Heart rate and its variability, for the column beside the trace."""
+"""Heart rate and its variability over the whole record, for the column beside the trace."""
 
-import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
 from PyQt6.QtWidgets import QGridLayout, QWidget
 
-from ecgviewer.beats import RhythmStatistics, rhythm_statistics
-from ecgviewer.gui.state import ViewerState
-from ecgviewer.gui.topics.beats import GAPS, MATCH, WHY_NO_BEATS, intervals_of
+from ecgviewer.analysis import hrv
+from ecgviewer.analysis.rates import mean_rate
+from ecgviewer.findings import Findings
+from ecgviewer.gui.interval_plots import why_no_intervals
+from ecgviewer.gui.shell import Shell
+from ecgviewer.gui.topics.beats import MATCH, WHY_NO_BEATS
+from ecgviewer.gui.topics.findings import COMPLETE, FINDINGS, whose_findings
+from ecgviewer.gui.when_shown import WhenShown
 from ecgviewer.gui.widgets import label, plain_tip
+
+Measures = Mapping[str, float | None]
 
 
 @dataclass(frozen=True)
@@ -19,62 +25,76 @@ class Figure:
     unit: str
     meaning: str
 
-    def text(self, statistics: RhythmStatistics | None) -> str:
-        value = getattr(statistics, self.field, math.nan)
-        return "–" if math.isnan(value) else f"{value:.0f} {self.unit}"
+    def text(self, measures: Measures) -> str:
+        value = measures.get(self.field)
+        return "–" if value is None else f"{value:.0f} {self.unit}"
 
 
+_NN = "Only intervals between normal beats count, outside AF, pauses, noise and gaps."
 FIGURES = (
-    Figure("heart_rate", "Rate", "bpm", "Heart rate, from the mean RR interval."),
-    Figure("sdnn", "SDNN", "ms", "Standard deviation of the RR intervals."),
-    Figure("rmssd", "RMSSD", "ms", "Root mean square of the change from one interval to the next."),
-    Figure("pnn50", "pNN50", "%", "Share of intervals that differ from the last by over 50 ms."),
+    Figure("heart_rate", "Rate", "bpm", "From the mean RR interval, outside noise, VF and gaps."),
+    Figure("sdnn", "SDNN", "ms", f"The standard deviation of the intervals.\n{_NN}"),
+    Figure("rmssd", "RMSSD", "ms", f"The root mean square of the steps between intervals.\n{_NN}"),
+    Figure("pnn50", "pNN50", "%", f"The share of those steps that exceed 50 ms.\n{_NN}"),
 )
-_SCOPE = "Over the whole record, ectopic beats included; no interval spans a gap."
 
 
-def why_no_rhythm(state: ViewerState) -> str:
-    """Return a sentence if there is not a single RR interval to show, else ""."""
-    beats, intervals = state.beats.value, intervals_of(state)
-    if state.record.value is None:
-        return "Open a record to see its RR intervals."
-    if beats is None or intervals is None:
-        return state[WHY_NO_BEATS].value or "Finding beats…"
-    if not np.isnan(intervals).all():
-        return ""
-    return state[WHY_NO_BEATS].value or (
-        "Too few beats for an RR interval." if len(beats) else "No beats were found in this lead."
-    )
+def measures_of(findings: Findings) -> Measures:
+    """Return the value of each of `FIGURES` by its field; None where it cannot be measured."""
+    return {"heart_rate": mean_rate(findings.intervals()), **vars(hrv(findings))}
 
 
 class RhythmFacts(QWidget):
-    def __init__(self, state: ViewerState) -> None:
+    def __init__(self, shell: Shell) -> None:
         super().__init__()
-        self._state = state
+        state = self._state = shell.state
+        self._worker = shell.worker("rhythm figures")
+        self._subject: object = None
+        self.scope = label("Whole record", "heading")
         self.values = {figure.field: label(role="heading") for figure in FIGURES}
         self.summary = label(role="muted", wrap=True)
+        self.caveat = label(role="warning", wrap=True)
         grid = QGridLayout(self)
         grid.setContentsMargins(10, 6, 10, 6)
         grid.setVerticalSpacing(1)
         for column, figure in enumerate(FIGURES):
             for row, widget in enumerate((label(figure.name, "muted"), self.values[figure.field])):
-                widget.setToolTip(plain_tip(f"{figure.meaning}\n{_SCOPE}"))
-                grid.addWidget(widget, row, column)
-        grid.addWidget(self.summary, 2, 0, 1, len(FIGURES))
-        state.watch(
-            self._show, state.record, state.beats, state[GAPS], state[MATCH], state[WHY_NO_BEATS]
-        )
+                widget.setToolTip(plain_tip(figure.meaning))
+                grid.addWidget(widget, row + 1, column)
+        for row, widget in ((0, self.scope), (3, self.summary), (4, self.caveat)):
+            grid.addWidget(widget, row, 0, 1, len(FIGURES))
+        about = (state.record, state[FINDINGS], state[COMPLETE], state[WHY_NO_BEATS])
+        WhenShown(self, state, self._describe, *about, state[MATCH])
+        WhenShown(self, state, self._measure, state[FINDINGS])
 
-    def _show(self) -> None:
-        state, statistics = self._state, None
-        record, beats, summary = state.record.value, state.beats.value, why_no_rhythm(state)
-        if record and beats is not None and not summary:
-            statistics = rhythm_statistics(beats, record.fs, gaps=state[GAPS].value)
-            summary = f"{len(beats):,} beats{', edited' if state.beats_are_edited else ''}"
-            if match := state[MATCH].value:
+    def _describe(self) -> None:
+        state, findings = self._state, self._state[FINDINGS].value
+        summary, match = why_no_intervals(state), state[MATCH].value
+        if findings is not None and not summary:
+            counts = findings.beats.counts()
+            ectopic = ", ".join(f"{counts[name]:,} {name}" for name in "VSQ" if counts[name])
+            summary = f"{len(findings.beats):,} beats"
+            summary += f" ({ectopic})" if ectopic and not findings.caveat else ""
+            summary += f"\n{whose_findings(state)}"
+            if match:
                 summary += f" · {len(match.missed):,} missed, {len(match.extra):,} extra"
-        for figure in FIGURES:
-            self.values[figure.field].setText(figure.text(statistics))
+            summary = f"{summary}\n{state[WHY_NO_BEATS].value}".rstrip()
         self.summary.setText(summary)
         against = "Missed and extra beats are counted against the record's reference annotations."
-        self.summary.setToolTip(against if state[MATCH].value else "")
+        self.summary.setToolTip(against if match else "")
+        self.caveat.setText(findings.caveat if findings else "")
+        self.caveat.setVisible(bool(self.caveat.text()))
+
+    def _measure(self) -> None:
+        state, findings = self._state, self._state[FINDINGS].value
+        self._worker.cancel()
+        subject = (state.record.value, state.lead.value)
+        if findings is None or subject != self._subject:
+            self._subject = subject
+            self._show({})
+        if findings is not None:
+            self._worker.submit(lambda _: measures_of(findings), self._show)
+
+    def _show(self, measures: Measures) -> None:
+        for figure in FIGURES:
+            self.values[figure.field].setText(figure.text(measures))

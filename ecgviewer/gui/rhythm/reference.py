@@ -1,113 +1,140 @@
-"""What the file says about its signal: reference beats, rhythms and events, over the trace."""
+"""What the file says about its signal, in a lane beneath the trace, and where we disagree."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
-from PyQt6.QtCore import QLineF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QAction, QColor, QPainter
 
 from ecgviewer.gui import shapes
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.topics.beats import MATCH
 from ecgviewer.gui.trace.frame import OverviewFrame, TraceFrame
+from ecgviewer.gui.trace.label_lanes import LabelLane
 from ecgviewer.gui.widgets import faded
 from ecgviewer.records import Record, Span
 from ecgviewer.signals import Floats
 
 _WIDEST_LABEL = 260
 _MOST_SPANS = 200
+_SYMBOL_HALF_WIDTH = 6
 
 
-class _Spans:
-    """Spans in order of time, quick to look up."""
+class ReferenceLane(LabelLane):
+    """The file's own symbols and rhythm names, as it spells them. `switch` turns it off."""
 
-    def __init__(self, spans: Sequence[Span]) -> None:
-        self.spans = sorted(spans, key=lambda span: span.start)
-        self.starts: Floats = np.array([span.start for span in self.spans])
-        self._stops: Floats = np.array([span.stop for span in self.spans])
+    title = "File"
+    above = False
+    tip = "The beat symbols, rhythms and remarks in the record's own annotations."
 
-    def paint(self, painter: QPainter, frame: TraceFrame, top: float, prefix: str = "") -> None:
-        shown = np.flatnonzero((self.starts <= frame.stop) & (self._stops >= frame.start))
-        theme, rect, foot = frame.theme, frame.rect, top + painter.fontMetrics().height()
-        lefts = np.maximum(frame.x(self.starts[shown]), rect.left() - 1)
-        shapes.ticks(painter, lefts, top, foot, theme.reference)
-        if len(shown) > _MOST_SPANS:
-            return
-        limits = np.append(lefts[1:], rect.right())
-        for index, left, limit in zip(shown, lefts, limits[: len(shown)], strict=True):
-            span = self.spans[index]
-            right = min(frame.x(span.stop), rect.right())
-            painter.fillRect(QRectF(left, foot - 1, right - left, 2), faded(theme.reference, 0.4))
-            room = min(limit - left - 2, _WIDEST_LABEL)
-            shapes.tag(
-                painter, left + 1, top, prefix + span.label, theme.reference, theme.paper, room
-            )
-
-
-class ReferenceOverlay:
-    def __init__(self, state: ViewerState) -> None:
-        self._state = state
+    def __init__(self, state: ViewerState, switch: QAction) -> None:
+        super().__init__()
+        self._state, self._switch = state, switch
         state.watch(self._index_spans, state.record)
 
-    def _index_spans(self) -> None:
+    def height(self, line: float) -> float:
         record = self._state.record.value
-        self._rhythms = _Spans(record.annotations.rhythms if record else ())
-        self.events = _Spans(record.annotations.events if record else ())
+        annotated = record and (len(record.annotations.beats) or self._spans)
+        return line + 1 if annotated and self._switch.isChecked() else 0
 
-    def paint(self, painter: QPainter, frame: TraceFrame) -> None:
-        record = self._state.record.value
-        if record is None:
+    def paint(self, painter: QPainter, frame: TraceFrame, rect: QRectF) -> None:
+        if (record := self._state.record.value) is None:
             return
-        row = 0
-        if len(record.annotations.beats):
-            self._paint_beats(painter, frame, record, shapes.text_row(painter, frame, row))
-            row += 1
-        for spans, prefix in ((self._rhythms, "Reference rhythm: "), (self.events, "")):
-            if spans.spans:
-                spans.paint(painter, frame, shapes.text_row(painter, frame, row), prefix)
-                row += 1
+        taken: Floats = np.empty(0)
+        if frame.pixels_per_second >= 2 * shapes.DETAIL:
+            taken = self._paint_symbols(painter, frame, rect, record)
+        self._paint_spans(painter, frame, rect, taken)
+        if match := self._state[MATCH].value:
+            wrong = np.union1d(match.missed, match.extra)
+            x = frame.x(wrong[shapes.in_view(wrong, record.fs, frame)] / record.fs)
+            foot = rect.top() + 3 if len(taken) else rect.bottom()
+            shapes.ticks(painter, x, rect.top(), foot, frame.theme.danger)
+
+    def paint_disagreements(self, painter: QPainter, frame: TraceFrame) -> None:
+        """Ring the file's beats that we lack, and cross out ours that it lacks."""
+        record, match, theme = self._state.record.value, self._state[MATCH].value, frame.theme
+        if (
+            record
+            and match
+            and self._switch.isChecked()
+            and frame.pixels_per_second >= shapes.DETAIL
+        ):
+            for point in shapes.on_curve(match.missed, record.fs, frame):
+                shapes.ring(painter, point, theme.danger, 5)
+            for point in shapes.on_curve(match.extra, record.fs, frame):
+                shapes.dot(painter, point, theme.paper, theme.paper)
+                shapes.cross(painter, point, theme.danger)
 
     def paint_overview(self, painter: QPainter, frame: OverviewFrame) -> None:
         record, match, top = self._state.record.value, self._state[MATCH].value, frame.rect.top()
-        shapes.ticks(painter, frame.x(self.events.starts), top, top + 4, frame.theme.reference)
-        if record and match:
-            x = frame.x(np.concatenate([match.missed, match.extra]) / record.fs)
-            shapes.ticks(painter, x, top, top + 7, frame.theme.danger)
+        if record and self._switch.isChecked():
+            remarks = np.array([event.start for event in record.annotations.events])
+            shapes.ticks(painter, frame.x(remarks), top, top + 4, frame.theme.reference)
+            if match:
+                x = frame.x(np.concatenate([match.missed, match.extra]) / record.fs)
+                shapes.ticks(painter, x, top, top + 7, frame.theme.danger)
 
-    def _paint_beats(
-        self, painter: QPainter, frame: TraceFrame, record: Record, top: float
+    def _index_spans(self) -> None:
+        record = self._state.record.value
+        rhythms, events = (
+            (record.annotations.rhythms, record.annotations.events) if record else ((), ())
+        )
+        named = [Span(span.start, span.stop, f"({span.label})") for span in rhythms]
+        self._spans = sorted([*named, *events], key=lambda span: span.start)
+        self._starts: Floats = np.array([span.start for span in self._spans])
+        self._stops: Floats = np.array([span.stop for span in self._spans])
+
+    def _paint_symbols(
+        self, painter: QPainter, frame: TraceFrame, rect: QRectF, record: Record
+    ) -> Floats:
+        """Write each beat's symbol, and the word for a disagreement. Return where they stand."""
+        notes, match = record.annotations, self._state[MATCH].value
+        shown = shapes.in_view(notes.beats, record.fs, frame)
+        samples = notes.beats[shown].tolist()
+        words = dict(zip(samples, notes.symbols[shown] or "•" * len(samples), strict=False))
+        wrong = {}
+        for beats, word in ((match.missed, "missed"), (match.extra, "extra")) if match else ():
+            wrong |= dict.fromkeys(beats[shapes.in_view(beats, record.fs, frame)].tolist(), word)
+        places = sorted({*words, *wrong})
+        x = frame.x(np.array(places) / record.fs)
+        rooms = np.diff(x, append=math.inf) - 2 * _SYMBOL_HALF_WIDTH
+        metrics = painter.fontMetrics()
+        for sample, at, room in zip(places, x.tolist(), rooms.tolist(), strict=True):
+            symbol, word = words.get(sample, "×"), wrong.get(sample, "")
+            text = f"{symbol} {word}" if metrics.horizontalAdvance(word) < room else symbol
+            painter.setPen(QColor(frame.theme.danger if word else frame.theme.reference))
+            place = QRectF(
+                at - metrics.horizontalAdvance(symbol) / 2, rect.top(), 80, rect.height()
+            )
+            painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, text)
+        return x
+
+    def _paint_spans(
+        self, painter: QPainter, frame: TraceFrame, rect: QRectF, taken: Floats
     ) -> None:
-        theme, height, notes = frame.theme, painter.fontMetrics().height(), record.annotations
-        detailed = frame.pixels_per_second >= 2 * shapes.DETAIL
-        if detailed:
-            shown = shapes.in_view(notes.beats, record.fs, frame)
-            symbols = notes.symbols[shown] or "•" * len(notes.beats[shown])
-            painter.setPen(QColor(theme.reference))
-            for x, symbol in zip(frame.x(notes.beats[shown] / record.fs), symbols, strict=False):
-                painter.drawText(
-                    QRectF(x - 10, top, 20, height), Qt.AlignmentFlag.AlignCenter, symbol
-                )
-        if (match := self._state[MATCH].value) is None:
+        theme, metrics = frame.theme, painter.fontMetrics()
+        shown = np.flatnonzero((self._starts <= frame.stop) & (self._stops >= frame.start))
+        lefts = np.maximum(frame.x(self._starts[shown]), rect.left() - 1)
+        shapes.ticks(painter, lefts, rect.top(), rect.bottom(), faded(theme.reference, 0.6))
+        if len(shown) > _MOST_SPANS:
             return
-        wrong = []
-        for samples, word in ((match.missed, "missed"), (match.extra, "extra")):
-            if detailed:
-                wrong += [(point, word) for point in shapes.on_curve(samples, record.fs, frame)]
-            else:
-                x = frame.x(samples[shapes.in_view(samples, record.fs, frame)] / record.fs)
-                shapes.ticks(painter, x, top, top + height, theme.danger)
-        taken = -math.inf
-        for point, word in sorted(wrong, key=lambda pair: pair[0].x()):
-            painter.setPen(QPen(faded(theme.danger, 0.6), 1, Qt.PenStyle.DotLine))
-            painter.drawLine(QLineF(point.x(), point.y(), point.x(), top))
-            if word == "missed":
-                shapes.ring(painter, point, theme.danger, 5)
-            else:
-                shapes.dot(painter, point, theme.paper, theme.paper)
-                shapes.cross(painter, point, theme.danger)
-            if point.x() > taken:
-                patch = shapes.tag(
-                    painter, point.x() + 7, point.y() - 3, word, theme.danger, theme.paper, 99
-                )
-                taken = patch.right()
+        limits = np.append(lefts[1:], rect.right())[: len(shown)]
+        for index, left, limit in zip(shown, lefts, limits, strict=True):
+            span = self._spans[index]
+            right = min(frame.x(span.stop), rect.right())
+            painter.fillRect(
+                QRectF(left, rect.bottom() - 2, right - left, 2), faded(theme.reference, 0.4)
+            )
+            width = min(metrics.horizontalAdvance(span.label[:300]) + 7, _WIDEST_LABEL)
+            at = _free_place(left + 1, limit, width, taken)
+            room = min(limit - at - 2, _WIDEST_LABEL)
+            shapes.tag(painter, at, rect.top(), span.label, theme.reference, theme.panel, room)
+
+
+def _free_place(left: float, limit: float, width: float, taken: Floats) -> float:
+    """Return where a label fits between the symbols at `taken`; `left` if it fits nowhere."""
+    after = taken[taken + _SYMBOL_HALF_WIDTH > left]
+    starts = np.append(left, after + _SYMBOL_HALF_WIDTH)
+    ends = np.minimum(np.append(after - _SYMBOL_HALF_WIDTH, limit), limit)
+    fitting = starts[ends - starts >= width]
+    return float(fitting[0]) if len(fitting) else left

@@ -1,12 +1,15 @@
 """What is in the open record and what the user has said about it, for every feature to read."""
 
 from collections.abc import Callable
+from datetime import timedelta
 
-from ecgviewer.analysis.episodes import Thresholds
+from ecgviewer.analysis import Thresholds, clock_time
 from ecgviewer.findings import Findings
 from ecgviewer.gui.state import Topic, ViewerState
 from ecgviewer.gui.topics.beats import WHY_NO_BEATS
 from ecgviewer.review.edits import Change, Edits
+
+_DAY_S = 86_400
 
 ANALYSIS = Topic[Findings | None](None, "lead")
 """The analysed lead's findings before the user's corrections."""
@@ -19,6 +22,8 @@ COMPLETE = Topic(False, "lead")
 """Whether `FINDINGS` cover the whole record."""
 FILE_FINDINGS = Topic[Findings | None](None, "record")
 """The annotations that came with the record."""
+FROM_FILE = Topic(False, "record")
+"""Whether the user has the file's annotations stand in for our analysis."""
 THRESHOLDS = Topic(Thresholds())
 """The limits for bradycardia, tachycardia, pauses and runs, as the user has set them."""
 EDITS = Topic[Edits | None](None, "record")
@@ -46,3 +51,33 @@ def why_no_findings(state: ViewerState) -> str:
     if state[FINDINGS].value is None:
         return state[WHY_NO_BEATS].value or "Analysing…"
     return ""
+
+
+def whose_findings(state: ViewerState) -> str:
+    """Say who is behind `FINDINGS`, such as "Found in II, edited by you"."""
+    findings, analysis = state[FINDINGS].value, state[ANALYSIS].value
+    if findings is None:
+        return ""
+    whose = "The file's annotations" if state[FROM_FILE].value else f"Found in {findings.lead}"
+    corrected = (
+        findings.beats.corrected.any()
+        or findings.rejected
+        or any(episode.checked for episode in findings.episodes)
+        or (analysis is not None and len(analysis.beats) != len(findings.beats))
+    )
+    so_far = "" if state[COMPLETE].value else " so far"
+    return f"{whose}{so_far}{', edited by you' if corrected else ''}"
+
+
+def time_text(state: ViewerState, seconds: float) -> str:
+    """Return a time of the open record: on the clock if it has one, else from its start.
+
+    Where one time of day could be either of two, the day is given too, as in "d2 14:05:09".
+    """
+    record = state.record.value
+    began = record.start_time if record else None
+    text = clock_time(seconds, began)
+    if record and began and record.duration > _DAY_S:
+        day = ((began + timedelta(seconds=round(seconds))).date() - began.date()).days + 1
+        return f"d{day} {text}"
+    return text

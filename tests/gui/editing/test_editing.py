@@ -2,9 +2,12 @@ import dataclasses
 
 import numpy as np
 import pytest
+import wfdb
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QLineEdit
 
+from ecgviewer.gui.topics.findings import FINDINGS
 from ecgviewer.review.edit_files import edits_folder, load_edits
 from ecgviewer.review.edits import Note
 from tests.beats.files import write_example
@@ -65,11 +68,11 @@ def test_outside_edit_mode_nothing_changes(window, detected):
 
 def test_delete_add_undo_and_redo(window, detected):
     facts = window.features["rhythm"].facts
-    before = facts.values["sdnn"].text()
+    before = facts.values["heart_rate"].text()
     delete(window, detected[2])
     without = detected[:2] + detected[3:]
     assert beats(window) == without and window.state.beats_are_edited
-    assert facts.values["sdnn"].text() != before and "edited" in facts.summary.text()
+    assert facts.values["heart_rate"].text() != before and "edited" in facts.summary.text()
     click(window, detected[2] + 9)
     assert beats(window) == detected, "a click near a peak lands on it"
     press(window, "Ctrl+Z")
@@ -159,7 +162,7 @@ def test_a_note_is_dragged_out_changed_and_deleted(window, detected):
     assert beats(window) == detected
 
     trace.grab()
-    QTest.mouseDClick(trace, LEFT, pos=editing.overlay.labels[note].center().toPoint())
+    QTest.mouseDClick(trace, LEFT, pos=editing.lane.labels[note].center().toPoint())
     fill_in(window, "Pause")
     changed = dataclasses.replace(note, label="Pause")
     assert load_edits(window.state.record.value).notes == (changed,)
@@ -199,7 +202,7 @@ def test_the_dialog_refuses_bad_times_and_the_list_goes_to_a_note(window, detect
 
 def test_a_damaged_file_is_reported_and_kept(window, detected, path):
     delete(window, detected[2])
-    (file,) = edits_folder().iterdir()
+    (file,) = edits_folder().glob("*.json")
     file.write_text('{"version": 1, "be')
     show(window, path)
     assert "damaged" in str(window.banner.messages)
@@ -208,15 +211,81 @@ def test_a_damaged_file_is_reported_and_kept(window, detected, path):
     assert len(load_edits(window.state.record.value).items) == 1
 
 
-def test_a_failed_save_is_reported_and_made_up_for(window, detected, path, tmp_path):
-    record = window.state.record.value
+@pytest.fixture
+def unsaved(window, detected):
+    """The beats after an edit that could not be saved."""
     edits_folder().parent.mkdir(exist_ok=True)
     edits_folder().write_text("a file in the folder's place")
     delete(window, detected[2])
     assert "not saved" in str(window.banner.messages)
+    return beats(window)
+
+
+def reply(window, words):
+    question = window.features["editing"].editor.rescue.question
+    assert "edits of sinus are not saved" in question.text()
+    (button,) = (each for each in question.buttons() if words in each.text().replace("&", ""))
+    QTest.mouseClick(button, LEFT)
+    settle(window)
+
+
+def choose(window, dialog, path):
+    dialog.selectFile(str(path))
+    dialog.findChild(QLineEdit).setText(str(path))
+    dialog.accept()
+    settle(window)
+
+
+def import_file(window, path):
+    action(window, "Import annotations").trigger()
+    choose(window, window.features["editing"].importer.dialog, path)
+
+
+def test_a_failed_save_is_asked_about_and_made_up_for(window, unsaved, path, tmp_path):
+    record = window.state.record.value
     show(window, write_example(tmp_path, "af")[0])
+    reply(window, "Later")
     show(window, path)
-    assert detected[2] not in beats(window)
-    edits_folder().unlink()
+    reply(window, "Later")
+    assert beats(window) == unsaved
     window.close()
-    assert len(load_edits(record).items) == 1
+    reply(window, "Keep the window open")
+    window.close()
+    reply(window, "Try again")
+    assert window.isVisible()
+    edits_folder().unlink()
+    reply(window, "Try again")
+    assert not window.isVisible() and len(load_edits(record).items) == 1
+
+
+def test_unsaved_edits_go_elsewhere_and_come_back(window, unsaved, path, tmp_path, make_window):
+    (stick := tmp_path / "stick").mkdir()
+    window.close()
+    reply(window, "Save elsewhere")
+    choose(window, window.features["editing"].editor.rescue.chooser, stick)
+    assert not window.isVisible()
+    edits_folder().unlink()
+    other = make_window("rhythm", "editing")
+    show(other, path)
+    import_file(other, *stick.iterdir())
+    assert beats(other) == unsaved
+
+
+def test_unsaved_edits_are_lost_only_when_the_user_says_so(window, unsaved):
+    window.close()
+    reply(window, "lose them")
+    assert not window.isVisible()
+
+
+def test_annotations_are_imported_in_one_step(window, detected, tmp_path):
+    theirs = [*detected[:3], *detected[4:]]
+    symbols = ["V" if beat == detected[6] else "N" for beat in theirs]
+    wfdb.wrann("sinus", "man", np.array(theirs), symbols, write_dir=str(tmp_path))
+    import_file(window, tmp_path / "sinus.man")
+    assert beats(window) == theirs
+    assert window.state[FINDINGS].value.beats.types.tolist() == symbols
+    action(window, "Undo import annotations").trigger()
+    assert beats(window) == detected
+    (tmp_path / "other.csv").write_text("name,age\nAda,36\n")
+    import_file(window, tmp_path / "other.csv")
+    assert "other.csv" in str(window.banner.messages) and beats(window) == detected

@@ -6,10 +6,12 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QImage, QPainter
 from PyQt6.QtTest import QTest
 
+from ecgviewer.findings import Episode, Findings
 from ecgviewer.gui.prediction.band import paint_timeline
 from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.topics import prediction as topics
-from ecgviewer.gui.trace.frame import OverviewFrame
+from ecgviewer.gui.topics.findings import FINDINGS
+from ecgviewer.gui.trace.frame import Frame
 from ecgviewer.models import LABELS, Timeline, rhythm_timeline
 from ecgviewer.models.process.requests import Classify
 from ecgviewer.models.timeline import WINDOW_S
@@ -38,11 +40,18 @@ def scripted(model):
     )
 
 
+def open_tab(window):
+    tab = window.features["prediction"].episodes
+    window.shell.show_tab(tab)
+    return tab
+
+
 def windows_asked(model):
     return [int(request.excerpt.samples[0]) for request in model.of_kind(Classify)]
 
 
 def test_a_long_record_gets_the_librarys_timeline_and_no_verdict(window):
+    open_tab(window)
     record = show(window, simulated_record("af", duration=127))
     timeline, panel = window.state[topics.TIMELINE].value, window.features["prediction"].panel
     np.testing.assert_allclose(timeline.probabilities, rhythm_timeline(record).probabilities)
@@ -55,12 +64,27 @@ def test_a_long_record_gets_the_librarys_timeline_and_no_verdict(window):
     assert "bpm" in panel.facts.text()
 
 
-def test_burden_episodes_and_jumps(window, scripted):
-    tab, view = window.features["prediction"].episodes, window.state.view
-    window.shell.show_tab(tab)
+def test_the_timeline_waits_for_its_tab_and_on_a_long_record_for_a_click(
+    window, scripted, model, monkeypatch
+):
     show(window, scripted)
-    assert tab.burden.text() == "AF burden: 28.6% of the readable time"  # 4 of 14
-    assert (tab.count.text(), tab.list.count()) == ("3 AF episodes", 3)
+    assert set(windows_asked(model)) == {0}
+    monkeypatch.setattr("ecgviewer.gui.prediction.episodes_tab._UNASKED_S", 200)
+    tab = open_tab(window)
+    settle(window)
+    assert set(windows_asked(model)) == {0} and tab.resume_button.text() == "Classify"
+    QTest.mouseClick(tab.resume_button, LEFT)
+    settle(window)
+    assert tab.legend.times["A"] == "AF 1 min" and tab.legend.times["~"] == "Unreadable 30 s"
+
+
+def test_burden_episodes_and_jumps_come_from_the_findings(window, scripted):
+    tab, view = open_tab(window), window.state.view
+    show(window, scripted)
+    episodes = (Episode(30, 60, "AF"), Episode(90, 120, "noise"), Episode(120, 135, "AF"))
+    found = Findings(fs=300, start=0, stop=240, episodes=(*episodes, Episode(225, 240, "AF")))
+    window.state[FINDINGS].set(found)
+    assert tab.burden.text() == "3 AF episodes, 28.6% of the analysed time"  # 60 of 210 s
 
     def window_in_view():
         return int(view.value.centre // WINDOW_S)
@@ -77,13 +101,11 @@ def test_burden_episodes_and_jumps(window, scripted):
     assert window_in_view() == 2
 
     show(window, simulated_record("sinus", duration=2))
-    assert tab.list.count() == 0
-    assert tab.message.isVisible() and "as a whole" in tab.message.text()
+    assert tab.list.count() == 0 and not tab.classes.isVisible()
 
 
 def test_it_fills_nearest_the_view_first_and_can_be_stopped(window, scripted, model, qtbot):
-    tab, status = window.features["prediction"].episodes, window.shell.status
-    window.shell.show_tab(tab)
+    tab, status = open_tab(window), window.shell.status
     model.hold(after=5)
     with window.state.batch():
         window.shell.open_record(scripted)
@@ -93,7 +115,7 @@ def test_it_fills_nearest_the_view_first_and_can_be_stopped(window, scripted, mo
     QTest.mouseClick(status.cancel_button, LEFT)
     model.release()
     settle(window)
-    assert "so far" in tab.burden.text() and "not read yet" in tab.status.text()
+    assert "not read yet" in tab.status.text()
 
     QTest.mouseClick(tab.resume_button, LEFT)
     settle(window)
@@ -102,6 +124,7 @@ def test_it_fills_nearest_the_view_first_and_can_be_stopped(window, scripted, mo
 
 
 def test_an_edit_redoes_only_its_own_window(window, scripted, model):
+    open_tab(window)
     show(window, scripted)
     beats = np.arange(150, scripted.n_samples, 300)
     window.state.detected_beats.set(beats)
@@ -121,7 +144,7 @@ def band_ink(timeline, width):
     image.fill(QColor("white"))
     theme, area = replace(LIGHT, classes=dict.fromkeys(LABELS, "#000000")), QRectF(image.rect())
     with QPainter(image) as painter:
-        paint_timeline(painter, OverviewFrame(area, 0, timeline.edges[-1], theme, area), timeline)
+        paint_timeline(painter, Frame(area, 0, timeline.edges[-1], theme), timeline)
     return np.array([[image.pixelColor(x, y).red() < 99 for x in range(width)] for y in range(8)])
 
 

@@ -3,14 +3,18 @@ import threading
 
 import numpy as np
 import pytest
+from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtTest import QTest
 
-from ecgviewer import EcgError
-from ecgviewer.beats import detect_r_peaks, detection
+from ecgviewer import EcgError, analyse
+from ecgviewer.analysis import Thresholds, chunks, pipeline
+from ecgviewer.findings import Beats, Findings
 from ecgviewer.gui.topics import beats as topics
+from ecgviewer.gui.topics.findings import COMPLETE, FINDINGS, THRESHOLDS
 from ecgviewer.records import Annotations, Lead, Span
 from ecgviewer.records.simulated.examples import simulated_record
+from tests.gui import holter
 from tests.gui.driving import LEFT, action, press, settle, show, trace_point
 
 pytestmark = pytest.mark.features("rhythm")
@@ -35,7 +39,7 @@ def open_tab(window):
 def test_markers_are_drawn_on_the_peaks_and_can_be_hidden(window):
     record = show(window, simulated_record("sinus"))
     beats, marker = window.state.beats.value, QColor(window.state.theme.value.beat)
-    assert np.array_equal(beats, detect_r_peaks(record.signal(), 300))
+    assert np.array_equal(beats, analyse(record).beats.samples)
     assert [colour_at(window, beat) for beat in beats[:4]] == [marker] * 4
     press(window, "R")
     assert colour_at(window, beats[1]) != marker
@@ -78,9 +82,11 @@ def test_a_lone_pause_among_100_000_beats_can_be_seen_and_clicked(window):
     show(window, day)
     steps = np.random.default_rng(0).integers(220, 280, 100_000)
     steps[70_000] = 3000
-    window.state.detected_beats.set(np.cumsum(steps))
+    beats = Beats(np.cumsum(steps), np.full(len(steps), "N"))
+    window.state[FINDINGS].set(Findings(fs=300, start=0, stop=86_400, beats=beats))
     plot, pause = open_tab(window).tachogram, steps[:70_001].sum()
     point = plot.pixel_of(pause)
+    assert point.y() > plot.data_area().top() + 2
     picture = plot.grab().toImage()
     x, y = int(point.x()), int(point.y())
     assert picture.pixelColor(x, y) != picture.pixelColor(x + 20, y)
@@ -106,8 +112,48 @@ def test_misses_and_extras_are_counted_drawn_and_reached_by_key(window):
     assert selected.value == truth[30] + 130
     press(window, "[")
     assert selected.value == pytest.approx(truth[30], abs=1)
-    action(window, "Next event").trigger()
-    assert selected.value == 27 * 300
+
+
+def test_the_file_s_beats_can_stand_in_and_are_drawn_by_type(window):
+    record = show(window, holter.holter())
+    action(window, "Use the file's annotations").trigger()
+    window.state.centre_on(holter.time_of(record, 10))
+    settle(window)
+    facts, lane = window.features["rhythm"].facts, window.features["rhythm"].lane
+    assert facts.summary.text().startswith("150 beats (12 V, 1 S)")
+    assert "The file's annotations" in facts.summary.text()
+    assert int(facts.values["sdnn"].text().removesuffix(" ms")) < 50, "of normal beats only"
+    trace, at = window.shell.trace, trace_point(window, holter.time_of(record, 10))
+    assert trace.grab().toImage().pixelColor(at).name() == window.state.theme.value.label_colour(
+        "V"
+    )
+    assert not lane.rect.intersects(trace.frame().rect)
+    QTest.mouseClick(trace, LEFT, pos=QPoint(at.x(), round(lane.rect.center().y())))
+    assert window.state[topics.SELECTED_BEAT].value == record.annotations.beats[10]
+    show(window, simulated_record("sinus"))
+    assert not action(window, "Use the file's annotations").isChecked()
+
+
+def test_thresholds_apply_at_once_and_are_remembered(make_window, monkeypatch):
+    monkeypatch.setattr("ecgviewer.gui.rhythm.analyst.analyse", holter.perfect_analysis)
+    window = make_window("rhythm")
+    show(window, holter.holter())
+    assert len(window.state[FINDINGS].value.labelled("pause")) == 2
+    action(window, "Thresholds").trigger()
+    dialog = window.features["rhythm"].dialog
+    for name, value in (("pause_s", 3), ("brady_bpm", 120)):
+        dialog.fields[name].setValue(value)
+    QTest.keyClick(dialog, Qt.Key.Key_Return)
+    assert dialog.isVisible() and "cannot lie above" in dialog.problem.text()
+    dialog.fields["brady_bpm"].setValue(45)
+    QTest.keyClick(dialog, Qt.Key.Key_Return)
+    assert len(window.state[FINDINGS].value.labelled("pause")) == 1
+    window.close()
+    window = make_window("rhythm")
+    assert window.state[THRESHOLDS].value == Thresholds(brady_bpm=45, pause_s=3)
+    window.shell.settings.set("findings.thresholds", {"pause_s": "soon"})
+    window.close()
+    assert make_window("rhythm").state[THRESHOLDS].value == Thresholds()
 
 
 def test_the_detector_can_be_changed_and_is_remembered(make_window):
@@ -115,7 +161,7 @@ def test_the_detector_can_be_changed_and_is_remembered(make_window):
     show(window, record)
     action(window, "Pan–Tompkins").trigger()
     settle(window)
-    expected = detect_r_peaks(record.signal(), 300, method="pan-tompkins")
+    expected = analyse(record, detector="pan-tompkins").beats.samples
     assert np.array_equal(window.state.beats.value, expected)
     window.close()
     assert make_window("rhythm").state[topics.DETECTOR].value == "pan-tompkins"
@@ -124,21 +170,25 @@ def test_the_detector_can_be_changed_and_is_remembered(make_window):
 @pytest.fixture
 def held_search(window, monkeypatch, qtbot):
     """A five-chunk search, viewed in its fourth chunk, that waits before its third step."""
-    monkeypatch.setattr(detection, "CHUNK_S", 60)
-    detect, order, gates = detection.Chunks.detect, [], [threading.Event(), threading.Event()]
+    for module in (chunks, pipeline):
+        monkeypatch.setattr(module, "CHUNK_S", 60)
+    monkeypatch.setattr(chunks, "_LEAST_CONTEXT_S", 60)
+    monkeypatch.setattr(pipeline, "_WORK_PER_REPORT", 0)
+    detect, order, gates = chunks.ChunkedLead.analyse, [], [threading.Event(), threading.Event()]
 
-    def gated(chunks, index):
+    def gated(lead, index):
         order.append(index)
         assert len(order) not in (1, 3) or gates[len(order) // 2].wait(120)
-        return detect(chunks, index)
+        return detect(lead, index)
 
-    monkeypatch.setattr(detection.Chunks, "detect", gated)
+    monkeypatch.setattr(chunks.ChunkedLead, "analyse", gated)
     window.shell.open_record(simulated_record("sinus", duration=300))
     qtbot.waitUntil(lambda: bool(order), timeout=60_000)
     window.state.centre_on(215)
     gates[0].set()
-    so_far = window.state[topics.BEATS_SO_FAR]
-    qtbot.waitUntil(lambda: len(order) == 3 and len(so_far.value) > 100, timeout=60_000)
+    so_far = window.state[FINDINGS]
+    qtbot.waitUntil(lambda: len(order) == 3 and so_far.value is not None, timeout=60_000)
+    qtbot.waitUntil(lambda: len(so_far.value.beats) > 100, timeout=60_000)
     yield order, gates[1]
     gates[1].set()
 
@@ -146,20 +196,21 @@ def held_search(window, monkeypatch, qtbot):
 def test_a_long_record_is_searched_where_the_user_looks(window, held_search):
     order, gate = held_search
     assert order == [0, 3, 4]
-    assert window.state.beats.value is None
+    assert window.state.beats.value is None and not window.state[COMPLETE].value
+    assert "so far" in window.features["rhythm"].facts.summary.text()
     gate.set()
     settle(window)
     truth = window.state.record.value.annotations.beats
     assert window.state.beats.value == pytest.approx(truth, abs=1)
-    assert not np.isnan(topics.intervals_of(window.state)).any()
+    assert not np.isnan(window.state[FINDINGS].value.intervals()).any()
 
 
 def test_a_stopped_search_says_so_and_can_be_run_again(window, held_search):
-    next(w for w in window.shell.background.workers if w.name == "beats").cancel_for_user()
+    next(w for w in window.shell.background.workers if w.name == "analysis").cancel_for_user()
     held_search[1].set()
     settle(window)
-    assert "stopped" in window.features["rhythm"].tab.tachogram.message
-    action(window, "Find beats again").trigger()
+    assert "stopped" in window.features["rhythm"].facts.summary.text()
+    action(window, "Analyse again").trigger()
     settle(window)
     assert len(window.state.beats.value) > 350
 

@@ -1,0 +1,168 @@
+"""Which events are listed and in what order, and the way from one to the next. No Qt."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from ecgviewer.findings import Source
+from ecgviewer.gui.events.table import FILE, SOURCES, UNCHECKED, EventTable, Tally
+from ecgviewer.gui.state import Topic, ViewerState
+from ecgviewer.gui.topics.events import SELECTED_EVENT, Event, Kind
+from ecgviewer.gui.topics.findings import ANALYSIS, EDITS, FILE_FINDINGS, FINDINGS
+from ecgviewer.review import Edits, corrected, note_episodes
+from ecgviewer.signals import Indices, Mask
+
+Order = Literal["time", "longest", "fastest", "slowest"]
+
+_TELLING_ORDERS: dict[str, Order] = {"brady": "slowest", "tachy": "fastest"}
+_SAME_PLACE_S = 0.15  # a file and a detector mark one beat this far apart at most
+
+
+@dataclass(frozen=True)
+class Filter:
+    """What the list shows. None stands for every kind, or every source."""
+
+    kind: Kind | None = None
+    source: Source | None = None
+    order: Order = "time"
+    unchecked_only: bool = False
+
+
+FILTER = Topic(Filter(), "record")
+
+
+class Rows:
+    """The events of a table that pass a filter, in its order."""
+
+    def __init__(self, table: EventTable, wanted: Filter) -> None:
+        self.table, self.wanted = table, wanted
+        columns = table.columns
+        self._of_source = np.arange(len(table))
+        if wanted.source:
+            self._of_source = np.flatnonzero(columns["source"] == SOURCES.index(wanted.source))
+        indices = self._of_source
+        if wanted.kind:
+            indices = indices[columns["kind"][indices] == table.number_of(wanted.kind)]
+        if wanted.unchecked_only:
+            indices = indices[columns["status"][indices] == UNCHECKED]
+        start, stop, rate = (columns[name][indices] for name in ("start", "stop", "rate"))
+        by_time = np.argsort(start, kind="stable")
+        if wanted.order != "time":
+            key = {"longest": start - stop, "fastest": -rate, "slowest": rate}[wanted.order]
+            by_time = by_time[np.argsort(key[by_time], kind="stable")]
+        self._indices = indices[by_time]
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __getitem__(self, row: int) -> Event:
+        return self.table[self._indices[row]]
+
+    @cached_property
+    def tallies(self) -> dict[Kind, Tally]:
+        """The counts of every kind from the chosen source."""
+        return self.table.tallies(self._of_source)
+
+    @cached_property
+    def echoes(self) -> Mask:
+        """True for each of the file's events that is listed among ours as well."""
+        starts, in_file = self.column("start"), self.column("source") == FILE
+        echoes = np.zeros(len(self), bool)
+        if in_file.any() and not in_file.all():
+            # Each kind gets a stretch of the number line to itself.
+            places = starts + self.column("kind") * (starts.max() + 1)
+            ours = np.sort(places[~in_file])
+            first, end = (
+                np.searchsorted(ours, places[in_file] + side * _SAME_PLACE_S) for side in (-1, 1)
+            )
+            echoes[in_file] = end > first
+        return echoes
+
+    def column(self, name: str) -> Indices:
+        return np.asarray(self.table.columns[name][self._indices])
+
+    def row_of(self, event: Event | None) -> int | None:
+        index = self.table.index_of(event)
+        rows = np.flatnonzero(self._indices == index) if index is not None else ()
+        return int(rows[0]) if len(rows) else None
+
+
+class Listing:
+    """Follows the state, and works the rows out only when they are asked for."""
+
+    def __init__(self, state: ViewerState) -> None:
+        self._state = state
+        topics = (FINDINGS, ANALYSIS, FILE_FINDINGS, EDITS, FILTER)
+        self.inputs = [state[topic] for topic in topics]  # type: ignore[arg-type]
+        """The values that the rows depend on."""
+        self._made_from: list[object] = []
+        self._rows = Rows(EventTable(), Filter())
+        state.watch(lambda: self.rows, state.record, now=False)  # lets go of the last record
+
+    @property
+    def rows(self) -> Rows:
+        state, table = self._state, self._rows.table
+        *sources, wanted = [value.value for value in self.inputs]
+        if list(map(id, sources)) != list(map(id, self._made_from)):
+            self._made_from = sources
+            edits, annotated = state[EDITS].value or Edits(), state[FILE_FINDINGS].value
+            judged = annotated and corrected(annotated, edits)
+            table = EventTable(
+                (state[FINDINGS].value, state[ANALYSIS].value),
+                (judged, annotated),
+                note_episodes(edits),
+            )
+        if table is not self._rows.table or wanted != self._rows.wanted:
+            self._rows = Rows(table, wanted)
+        return self._rows
+
+    @property
+    def selected(self) -> Event | None:
+        """The selected event as it stands now; None if a correction has made it vanish."""
+        table = self.rows.table
+        index = table.index_of(self._state[SELECTED_EVENT].value)
+        return None if index is None else table[index]
+
+    def change_filter(self, **changes: object) -> None:
+        chosen = self._state[FILTER]
+        chosen.set(replace(chosen.value, **changes))  # type: ignore[arg-type]
+
+    def choose_kind(self, kind: Kind | None) -> None:
+        """List one kind with its most telling events first, or all kinds in order of time."""
+        order: Order = "time"
+        if kind and kind.form == "episode":
+            order = _TELLING_ORDERS.get(kind.label, "longest")
+        self.change_filter(kind=kind, order=order)
+
+    def neighbour(self, *, forward: bool, unchecked: bool = False) -> Event | None:
+        """Return the listed event after or before the selected one.
+
+        In order of time, the step starts from the edge of the view if the user has scrolled away
+        from the selected event. It passes over the file's mark of the same beat or episode.
+        """
+        rows, view = self.rows, self._state.view.value
+        selected = self._state[SELECTED_EVENT].value
+        numbers, starts, here = np.arange(len(rows)), rows.column("start"), rows.row_of(selected)
+        by_time = rows.wanted.order == "time"
+        if by_time and (not selected or selected.stop < view.start or selected.start > view.stop):
+            beyond = starts >= view.start if forward else starts <= view.stop
+        elif selected and here is not None:
+            beyond = numbers > here if forward else numbers < here
+        elif selected and by_time:
+            beyond = starts > selected.start if forward else starts < selected.start
+        else:
+            beyond = np.ones(len(rows), bool)
+        if unchecked:
+            beyond &= rows.column("status") == UNCHECKED
+        found = np.flatnonzero(beyond & ~rows.echoes)
+        return rows[found[0 if forward else -1]] if len(found) else None
+
+    def next_unchecked(self) -> Event | None:
+        """Return the next listed event that waits to be checked, going round from the last."""
+        return self.neighbour(forward=True, unchecked=True) or self.first_unchecked()
+
+    def first_unchecked(self) -> Event | None:
+        waiting = np.flatnonzero(self.rows.column("status") == UNCHECKED)
+        return self.rows[waiting[0]] if len(waiting) else None

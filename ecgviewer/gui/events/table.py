@@ -1,0 +1,188 @@
+"""All the events of a record as columns, since a day can hold a hundred thousand."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from ecgviewer.findings import EPISODE_LABELS, UNREADABLE, Beats, Episode, Findings, Source
+from ecgviewer.gui.topics.events import Event, Kind, Status
+from ecgviewer.signals import Floats, Indices
+
+SOURCES: tuple[Source, ...] = get_args(Source)
+STATUSES: tuple[Status, ...] = get_args(Status)
+FILE, MODEL, USER = (SOURCES.index(name) for name in ("file", "model", "user"))
+UNCHECKED, CHECKED, REJECTED, EXEMPT = range(len(STATUSES))
+
+Versions = tuple[Findings | None, Findings | None]
+
+_LISTED_BEATS = ("V", "S", "Q")
+_USUAL_KINDS = (*map(Kind, EPISODE_LABELS), *(Kind(name, "beat") for name in _LISTED_BEATS))
+_WITHOUT_RATE = (*UNREADABLE, "pause")
+_NO_EPISODE = -1
+_COLUMNS = np.dtype(
+    [(name, float) for name in ("start", "stop", "rate")]
+    + [(name, np.int32) for name in ("kind", "source", "status", "episode")]
+)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How many events of a kind are ours or the user's, the file's, and still to be checked."""
+
+    found: int
+    in_file: int
+    unchecked: int
+
+
+class EventTable:
+    """The episodes, ectopic beats and notes, in no particular order.
+
+    Args:
+        found: Our findings with the user's corrections and without, if there are any yet.
+        annotated: The same two for the file's annotations.
+        notes: The user's notes.
+
+    Attributes:
+        kinds: The kinds that `columns["kind"]` counts into, the most urgent first.
+        columns: A record for each event. `source` and `status` index `SOURCES` and `STATUSES`.
+    """
+
+    def __init__(
+        self,
+        found: Versions = (None, None),
+        annotated: Versions = (None, None),
+        notes: Sequence[Episode] = (),
+    ) -> None:
+        self._episodes: list[Episode] = []
+        self._kinds = {kind: number for number, kind in enumerate(_USUAL_KINDS)}
+        parts = []
+        for (findings, original), untouched in ((found, UNCHECKED), (annotated, EXEMPT)):
+            if findings is not None and original is not None:
+                parts += self._rows_of(findings, original.beats, untouched)
+        parts.append(self._episode_rows(notes, [EXEMPT] * len(notes), notes=True))
+        self.columns = {
+            name: np.concatenate([part[name] for part in parts]) for name in _COLUMNS.names or ()
+        }
+        self.kinds = list(self._kinds)
+
+    def __len__(self) -> int:
+        return len(self.columns["start"])
+
+    def __getitem__(self, index: int) -> Event:
+        start, stop, rate, kind, source, status, episode = (
+            column[index].item() for column in self.columns.values()
+        )
+        return Event(
+            start,
+            stop,
+            self.kinds[kind],
+            SOURCES[source],
+            STATUSES[status],
+            None if math.isnan(rate) else rate,
+            None if episode == _NO_EPISODE else self._episodes[episode],
+        )
+
+    def number_of(self, kind: Kind) -> int:
+        """Return what stands for `kind` in the column of kinds; -1 if it is unknown."""
+        return self._kinds.get(kind, -1)
+
+    def index_of(self, event: Event | None) -> int | None:
+        """Find an event again, though its status or its end may have changed."""
+        if event is None:
+            return None
+        columns = self.columns
+        found = np.flatnonzero(columns["start"] == event.start)
+        found = found[columns["kind"][found] == self.number_of(event.kind)]
+        found = found[(columns["source"][found] == FILE) == (event.source == "file")]
+        misfit = np.abs(columns["stop"][found] - event.stop)
+        return int(found[misfit.argmin()]) if len(found) else None
+
+    def tallies(self, indices: Indices) -> dict[Kind, Tally]:
+        """Count the events at `indices` by kind. A rejected one keeps its kind in the list."""
+        kind, source, status = (self.columns[n][indices] for n in ("kind", "source", "status"))
+        standing, in_file = status != REJECTED, source == FILE
+        counts = [
+            np.bincount(kind[chosen], minlength=len(self.kinds)).tolist()
+            for chosen in (standing & ~in_file, standing & in_file, status == UNCHECKED)
+        ]
+        return {
+            self.kinds[number]: Tally(*(column[number] for column in counts))
+            for number in np.flatnonzero(np.bincount(kind)).tolist()
+        }
+
+    def _rows_of(self, findings: Findings, original: Beats, untouched: int) -> list[Floats]:
+        episodes = (*findings.episodes, *findings.rejected)
+        statuses = [CHECKED if episode.checked else untouched for episode in findings.episodes]
+        rows = self._episode_rows(episodes, statuses + [REJECTED] * len(findings.rejected))
+        intervals = findings.intervals()
+        rows["rate"] = _rates_within(findings, intervals, rows["start"], rows["stop"])
+        without = [self._kinds[Kind(label)] for label in _WITHOUT_RATE]
+        rows["rate"][np.isin(rows["kind"], without)] = np.nan
+        return [rows, self._beat_rows(findings, intervals, original, untouched)]
+
+    def _episode_rows(
+        self, episodes: Sequence[Episode], statuses: Sequence[int], *, notes: bool = False
+    ) -> Floats:
+        rows = np.zeros(len(episodes), _COLUMNS)
+        numbers = {
+            label: self._kinds.setdefault(
+                Kind(label, "note" if notes else "episode"), len(self._kinds)
+            )
+            for label in sorted({episode.label for episode in episodes})
+        }
+        rows["start"] = [episode.start for episode in episodes]
+        rows["stop"] = [episode.stop for episode in episodes]
+        rows["kind"] = [numbers[episode.label] for episode in episodes]
+        rows["source"] = [SOURCES.index(episode.source) for episode in episodes]
+        rows["status"], rows["rate"] = statuses, np.nan
+        rows["episode"] = len(self._episodes) + np.arange(len(episodes))
+        self._episodes += episodes
+        return rows
+
+    def _beat_rows(
+        self, findings: Findings, intervals: Floats, original: Beats, untouched: int
+    ) -> Floats:
+        beats = findings.beats
+        before = beats.types.copy()
+        if len(original):
+            corrected = np.flatnonzero(beats.corrected)
+            places = np.searchsorted(original.samples[:-1], beats.samples[corrected])
+            same = original.samples[places] == beats.samples[corrected]
+            before[corrected] = np.where(same, original.types[places], "N")
+        # An ectopic beat that the user called normal stays in the list, as a rejected one. So does
+        # one of the file's with any other type, since the file goes on saying what it says.
+        in_file, ectopic = beats.source == "file", before != "N"
+        listed = np.flatnonzero(ectopic if in_file else ectopic | (beats.types != "N"))
+        listed = listed[:0] if findings.caveat else listed
+        now, before = beats.types[listed], before[listed]
+        rejected = now != before if in_file else now == "N"
+        shown = np.where(rejected, before, now)
+        rows = np.zeros(len(listed), _COLUMNS)
+        rows["start"] = rows["stop"] = beats.samples[listed] / findings.fs
+        with np.errstate(divide="ignore"):  # a file may mark one sample twice
+            rows["rate"] = np.nan_to_num(
+                60 / np.append(np.nan, intervals)[listed], nan=np.nan, posinf=np.nan
+            )
+        for name in _LISTED_BEATS:
+            rows["kind"][shown == name] = self._kinds[Kind(name, "beat")]
+        rows["source"] = np.where(shown == before, SOURCES.index(beats.source), USER)
+        rows["status"] = np.select(
+            [rejected, beats.corrected[listed]], [REJECTED, CHECKED], untouched
+        )
+        rows["episode"] = _NO_EPISODE
+        return rows
+
+
+def _rates_within(findings: Findings, intervals: Floats, starts: Floats, stops: Floats) -> Floats:
+    """Return the mean beats a minute over the readable intervals of each span; NaN without any."""
+    samples, known = findings.beats.samples, ~np.isnan(intervals)
+    first = np.searchsorted(samples, np.rint(starts * findings.fs).astype(np.int64))
+    last = np.searchsorted(samples, np.rint(stops * findings.fs).astype(np.int64), "right") - 1
+    first = np.minimum(first, len(intervals))
+    last = np.maximum(last, first)
+    counts, seconds = (np.append(0, np.cumsum(x)) for x in (known, np.where(known, intervals, 0)))
+    length = seconds[last] - seconds[first]
+    return np.asarray(60 * (counts[last] - counts[first]) / np.where(length > 0, length, np.nan))

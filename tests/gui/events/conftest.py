@@ -1,0 +1,1 @@
+from tests.gui.review.conftest import record  # noqa: F401 (a fixture)
