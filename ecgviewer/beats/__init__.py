@@ -3,6 +3,7 @@
 from ecgviewer.beats.detection import DETECTORS, Detection, detect_in_record, detect_r_peaks
 from ecgviewer.beats.matching import BeatMatch, BeatScore, match_annotations, match_beats
 from ecgviewer.beats.quality import template_correlation
+from ecgviewer.beats.small_animals import is_small_animal
 from ecgviewer.beats.statistics import RhythmStatistics, rhythm_statistics, rr_intervals
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "RhythmStatistics",
     "detect_in_record",
     "detect_r_peaks",
+    "is_small_animal",
     "match_annotations",
     "match_beats",
     "rhythm_statistics",

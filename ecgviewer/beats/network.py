@@ -5,8 +5,10 @@ rhythm together. Its input is divided by the local QRS size and its first layer 
 so unit and polarity cannot matter. `ecgviewer.training.detector` makes the weights.
 """
 
+import json
 from collections.abc import Mapping
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -46,19 +48,40 @@ def bundled_weights() -> Weights:
         raise EcgError(f"Cannot read the beat detector's weights in {path}: {error}") from error
 
 
+def detector_card() -> dict[str, Any]:
+    """Return the card of the bundled weights: their data, command, scores and limits."""
+    path = resource_dir() / "beats" / "detector.json"
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError) as error:
+        raise EcgError(f"Cannot read the beat detector's card in {path}: {error}") from error
+
+
 def find_complexes(x: Floats, weights: Weights | None = None) -> Indices:
     """Return rough QRS positions in the conditioned signal `x`."""
+    scores = log_odds(network_input(x), weights or bundled_weights())
+    return np.minimum(centres_of(scores, likely_cells(scores)), len(x) - 1)
+
+
+def likely_cells(scores: Floats, least: float = 0.0) -> Indices:
+    """Return the cells where the log-odds `scores` peak above `least`, in the company of beats."""
     from scipy.ndimage import maximum_filter1d
 
-    scores = log_odds(network_input(x), weights or bundled_weights())
     highest = maximum_filter1d(scores, 2 * _REFRACTORY_CELLS + 1, mode="nearest")
-    cells = np.flatnonzero((scores > 0) & (scores == highest))
-    cells = cells[sums_within(cells, scores[cells], _COMPANY_CELLS) >= _LEAST_EVIDENCE]
-    # The centre of the probability around a top is steadier than the top itself.
+    cells = np.flatnonzero((scores > least) & (scores == highest))
+    evidence = sums_within(cells, np.maximum(scores[cells], 0), _COMPANY_CELLS)
+    return cells[evidence >= _LEAST_EVIDENCE]
+
+
+def centres_of(scores: Floats, cells: Indices) -> Indices:
+    """Return the centre of the probability around each of `cells`, in working samples.
+
+    It is steadier than the highest score itself.
+    """
     lags = np.arange(-2, 3)
     mass = 1 + np.tanh(np.take(scores, cells[:, None] + lags, mode="clip") / 2)
     centres = np.rint(CELL * (cells + mass @ lags / mass.sum(axis=1)))
-    return np.asarray(np.clip(centres, 0, len(x) - 1), np.int64)
+    return np.asarray(np.maximum(centres, 0), np.int64)
 
 
 def network_input(x: Floats) -> Floats:

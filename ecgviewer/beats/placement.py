@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ecgviewer.beats.conditioning import WORK_RATE, windows_at
-from ecgviewer.beats.series import sums_within
+from ecgviewer.beats.series import nearest, sums_within
 from ecgviewer.signals import Floats, Indices
 
 _VOTE_REACH = 45 * WORK_RATE
@@ -21,6 +21,12 @@ def place_on_peaks(y: Floats, fs: float, x: Floats, rough: Indices, origin: floa
 
     Beats that lie wholly in a gap are dropped.
     """
+    peaks = nearest_peaks(y, fs, x, rough, origin)
+    return np.unique(peaks[~np.isnan(y[peaks])])
+
+
+def nearest_peaks(y: Floats, fs: float, x: Floats, rough: Indices, origin: float = 0.0) -> Indices:
+    """Return one index into `y` for each of the `rough` positions, also for those in a gap."""
     if not len(rough):
         return rough
     around = windows_at(x, rough, _SURROUNDINGS, 2)
@@ -35,8 +41,17 @@ def place_on_peaks(y: Floats, fs: float, x: Floats, rough: Indices, origin: floa
     # Of equally high samples, as on a clipped peak, take the one nearest the middle.
     lags = np.arange(-reach, reach + 1)
     order = np.argsort(np.abs(lags), kind="stable")
-    peaks = np.clip(centres + lags[order][np.argmax(heights[:, order], axis=1)], 0, len(y) - 1)
-    return np.unique(peaks[~np.isnan(y[peaks])])
+    return np.clip(centres + lags[order][np.argmax(heights[:, order], axis=1)], 0, len(y) - 1)
+
+
+def onto_samples(peaks: Indices, y: Floats) -> Indices:
+    """Move each peak that lies on a lost sample of `y` to the nearest sample that is there."""
+    lost = np.isnan(y[peaks])
+    if not lost.any():
+        return peaks
+    there, moved = np.flatnonzero(~np.isnan(y)), peaks.copy()
+    moved[lost] = there[nearest(there, peaks[lost])]
+    return moved
 
 
 def _summits(rows: Floats) -> Floats:

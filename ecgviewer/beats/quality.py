@@ -17,6 +17,11 @@ def template_correlation(y: ArrayLike, fs: float, peaks: ArrayLike) -> float:
     A beat is one median RR interval (at most 1.2 s) centred on its peak, less its linear trend,
     so that baseline wander does not count as noise. Clean sinus rhythm scores above 0.9. Beats
     cut by a gap or an end are left out, and with fewer than two left the result is 0.
+
+    Args:
+        y: The samples of one lead, in any unit, with NaN in gaps.
+        fs: The sampling rate in Hz.
+        peaks: The sample index of each beat.
     """
     samples, rate, beats = as_signal(y), as_rate(fs), as_beats(peaks)
     if len(beats) < 2:

@@ -14,7 +14,13 @@ from ecgviewer.signals import Floats, as_rate
 class RhythmStatistics:
     """Time-domain figures over all RR intervals, ectopic ones included; NaN for too few.
 
-    `heart_rate` is in beats a minute, `sdnn` and `rmssd` in ms, and `pnn50` in percent.
+    Attributes:
+        n_beats: The number of beats.
+        n_intervals: The number of intervals between them that span no gap.
+        heart_rate: The mean rate in beats a minute.
+        sdnn: The standard deviation of the intervals, in ms.
+        rmssd: The root mean square of the change from one interval to the next, in ms.
+        pnn50: The percentage of those changes that exceed 50 ms.
     """
 
     n_beats: int
@@ -28,7 +34,14 @@ class RhythmStatistics:
 def rr_intervals(peaks: ArrayLike, fs: float, *, gaps: ArrayLike | None = None) -> Floats:
     """Return the seconds from each beat to the next, or NaN where a gap lies between them.
 
-    `gaps` has one row `(start, stop)` of sample indices for each stretch without signal.
+    Args:
+        peaks: The sample index of each beat.
+        fs: The sampling rate in Hz.
+        gaps: One row `(start, stop)` of sample indices for each stretch without signal.
+
+    Example:
+        >>> rr_intervals([0, 300, 540, 1500], fs=300, gaps=[(600, 1400)]).tolist()
+        [1.0, 0.8, nan]
     """
     beats = as_beats(peaks)
     intervals = np.diff(beats) / as_rate(fs)
@@ -43,7 +56,17 @@ def rr_intervals(peaks: ArrayLike, fs: float, *, gaps: ArrayLike | None = None) 
 def rhythm_statistics(
     peaks: ArrayLike, fs: float, *, gaps: ArrayLike | None = None
 ) -> RhythmStatistics:
-    """Return heart rate, SDNN, RMSSD and pNN50. No interval or difference spans a gap."""
+    """Return heart rate, SDNN, RMSSD and pNN50. No interval or difference spans a gap.
+
+    Args:
+        peaks: The sample index of each beat.
+        fs: The sampling rate in Hz.
+        gaps: One row `(start, stop)` of sample indices for each stretch without signal.
+
+    Example:
+        >>> rhythm_statistics([0, 240, 480, 720], fs=300).heart_rate
+        75.0
+    """
     beats = as_beats(peaks)
     intervals = 1000 * rr_intervals(beats, fs, gaps=gaps)
     steps = np.diff(intervals)

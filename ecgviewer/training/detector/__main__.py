@@ -1,4 +1,4 @@
-"""Collects the training data, trains the detector and writes its weights."""
+"""Collects the training data, trains the detector and writes its weights and its card."""
 
 import argparse
 import sys
@@ -10,8 +10,9 @@ from ecgviewer.beats.conditioning import WORK_RATE, condition, without_baseline
 from ecgviewer.errors import EcgError
 from ecgviewer.records import find_records, read_record
 from ecgviewer.storage import atomic_path
-from ecgviewer.training.dataset import REPORT_FOLD, list_entries
+from ecgviewer.training.dataset import REPORT_FOLD, Entry, list_entries
 from ecgviewer.training.detector import sources
+from ecgviewer.training.detector.card import write_card
 from ecgviewer.training.detector.examples import Examples
 from ecgviewer.training.detector.fit import fit
 
@@ -19,21 +20,30 @@ _SHARES = (0.45, 0.27, 0.28)  # annotated records, hand-held strips, simulated p
 _MOST_STRIPS = {"N": 1800, "A": 600}
 
 
-def collect(arguments: argparse.Namespace) -> Examples:
-    rng = np.random.default_rng(arguments.seed)
-    annotated = [
-        sources.annotated(read_record(path))
-        for path in find_records(arguments.annotated)
-        if path.stem not in arguments.hold_out
-    ]
-    if not annotated:
-        raise EcgError(f"{arguments.annotated} has no record to train on.")
+def _annotated_paths(arguments: argparse.Namespace, *, held_out: bool = False) -> list[Path]:
+    paths = find_records(arguments.annotated)
+    return [path for path in paths if (path.stem in arguments.hold_out) == held_out]
+
+
+def _strip_entries(arguments: argparse.Namespace) -> list[Entry]:
     entries = [entry for entry in list_entries(arguments.strips) if entry.fold != REPORT_FOLD]
-    strips = [
-        source
+    return [
+        entry
         for label, most in _MOST_STRIPS.items()
         for entry in [entry for entry in entries if entry.label == label][:most]
-        if (source := sources.model_labelled(*entry.read(), regular=label == "N"))
+    ]
+
+
+def collect(arguments: argparse.Namespace) -> Examples:
+    """Read the data that the command's `arguments` name."""
+    rng = np.random.default_rng(arguments.seed)
+    annotated = [sources.annotated(read_record(path)) for path in _annotated_paths(arguments)]
+    if not annotated:
+        raise EcgError(f"{arguments.annotated} has no record to train on.")
+    strips = [
+        source
+        for entry in _strip_entries(arguments)
+        if (source := sources.model_labelled(*entry.read(), regular=entry.label == "N"))
         and source.leads.shape[1] > 18 * WORK_RATE
     ]
     simulated = [sources.simulated(rng) for _ in range(2500)]
@@ -44,6 +54,22 @@ def collect(arguments: argparse.Namespace) -> Examples:
         noises += [(track - track.mean()) / without_baseline(track, 121).std()] * 80
     artefacts = [cut for source in strips if (cut := sources.artefact(source)) is not None]
     return Examples((annotated, strips, simulated), _SHARES, noises, artefacts, rng)
+
+
+def describe(arguments: argparse.Namespace) -> None:
+    """Write the card of the weights in `arguments.output`, beside them."""
+    folders = (arguments.annotated.resolve().name, arguments.strips.resolve().name)
+    noise = "/".join(arguments.noise.resolve().parts[-2:])
+    options = f"-o {arguments.output.name} --steps {arguments.steps} --seed {arguments.seed}"
+    if arguments.hold_out:
+        options += f" --hold-out {' '.join(arguments.hold_out)}"
+    strips = [entry.path for entry in _strip_entries(arguments)]
+    write_card(
+        arguments.output,
+        command=f"python -m ecgviewer.training.detector {' '.join(folders)} {noise} {options}",
+        learned=[*_annotated_paths(arguments), *strips, arguments.noise],
+        held_out=_annotated_paths(arguments, held_out=True),
+    )
 
 
 def main() -> None:
@@ -60,6 +86,7 @@ def main() -> None:
         network = fit(collect(arguments), arguments.steps, arguments.seed)
         with atomic_path(arguments.output) as scratch:
             np.savez(scratch, allow_pickle=False, **network.arrays())
+        describe(arguments)
     except EcgError as error:
         sys.exit(str(error))
 
