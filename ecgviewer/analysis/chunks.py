@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ecgviewer.beats.detection import DETECTORS, MIN_RATE, detect_r_peaks
+from ecgviewer.beats import is_small_animal
+from ecgviewer.beats.detection import check_detectable
 from ecgviewer.errors import EcgError
 from ecgviewer.findings import Beats, Episode, Findings
+from ecgviewer.models.beat_types import find_beats
 from ecgviewer.models.rhythms import find_rhythms
 from ecgviewer.records import Record
 from ecgviewer.records.leads import standard_name
@@ -40,7 +42,7 @@ class ChunkedLead:
     def __post_init__(self) -> None:
         if not self.record.lead(self.lead).is_ecg:
             raise EcgError(f"{self.lead} is not an ECG lead, so it has no beats.")
-        check_analysable(self.record.fs, self.detector)
+        check_detectable(self.record.fs, self.detector)
 
     @property
     def leads(self) -> list[str]:
@@ -84,14 +86,6 @@ class ChunkedLead:
         return Findings(fs=fs, start=start, stop=stop, lead=self.lead, gaps=gap)
 
 
-def check_analysable(fs: float, detector: str) -> None:
-    """Raise `EcgError` unless `detector` exists and can find beats at `fs` Hz."""
-    if detector not in DETECTORS:
-        raise EcgError(f"There is no detector {detector!r}; choose from {', '.join(DETECTORS)}.")
-    if fs < MIN_RATE:
-        raise EcgError(f"Finding beats needs {MIN_RATE:g} Hz or more; the rate is {fs:g} Hz.")
-
-
 def examine(signals: Sequence[Floats], fs: float, detector: str) -> Findings:
     """Run the models on one or two leads of at most a chunk's length, sampled at `fs` Hz."""
     leads = [bridge_short_gaps(y, fs) for y in signals]
@@ -99,8 +93,9 @@ def examine(signals: Sequence[Floats], fs: float, detector: str) -> Findings:
     nothing = Findings(fs=fs, start=0.0, stop=len(missing) / fs, gaps=true_runs(missing))
     if missing.all():
         return nothing
-    peaks = detect_r_peaks(leads[0], fs, method=detector)
-    beats = Beats(peaks, np.full(len(peaks), "Q"))
+    beats = find_beats(leads, fs, detector)
+    if is_small_animal(beats.samples, fs):
+        return replace(nothing, beats=beats, caveat=SMALL_ANIMAL)
     return replace(nothing, beats=beats, episodes=tuple(find_rhythms(leads, fs, beats)))
 
 
