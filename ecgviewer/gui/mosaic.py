@@ -77,7 +77,7 @@ class Mosaic(QWidget):
                 painter.drawImage(
                     self.tile(index), self._sheet.copy(0, index * rows, columns, rows)
                 )
-            if self._selected:
+            if self._selected and self._selected.value < count:
                 theme = self._state.theme.value
                 painter.setPen(QPen(QColor(theme.accent if self.hasFocus() else theme.text), 2))
                 painter.drawRect(self.tile(self._selected.value).adjusted(-1, -1, 1, 1))

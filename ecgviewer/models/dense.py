@@ -11,14 +11,12 @@ from ecgviewer.models.image import IMAGE_SETTINGS, strip_image
 from ecgviewer.models.labels import LABELS
 from ecgviewer.models.model import as_batch
 from ecgviewer.models.strip import Strip
-from ecgviewer.models.views import Picture
+from ecgviewer.models.views import BLOCKS, LAYERS_PER_BLOCK, Picture
 from ecgviewer.signals import Floats
 
 SETTINGS = IMAGE_SETTINGS
 _FIRST_KERNELS = 64
 _GROWTH = 48
-_BLOCKS = 4
-_LAYERS_PER_BLOCK = 4
 
 
 def build() -> nn.Module:
@@ -93,11 +91,11 @@ class Dense18Plus(nn.Module):
         self.first = nn.Conv2d(1, _FIRST_KERNELS, 7, padding=3, bias=False)
         layers: list[nn.Module] = []
         channels = _FIRST_KERNELS
-        for block in range(_BLOCKS):
+        for block in range(BLOCKS):
             if block:
                 layers.append(_transition(channels))
                 channels //= 2
-            for _ in range(_LAYERS_PER_BLOCK):
+            for _ in range(LAYERS_PER_BLOCK):
                 layers.append(_DenseLayer(channels, connected))
                 channels = channels * connected + _GROWTH
         self.blocks = nn.Sequential(*layers, nn.BatchNorm2d(channels), nn.ReLU())
@@ -109,6 +107,21 @@ class Dense18Plus(nn.Module):
         following = self.blocks[0]
         assert isinstance(following, _DenseLayer)
         return maps, following.activate(maps)
+
+    def layer(self, image: Tensor, number: int) -> tuple[Tensor, Tensor, Tensor]:
+        """Return a convolution's weights, its maps, and the same after the next BN and ReLU.
+
+        `number` is 1 for the first convolution, and then counts the dense layers up to 17.
+        """
+        if number == 1:
+            return self.first.weight, *self.first_layer(image)
+        dense = [pair for pair in enumerate(self.blocks) if isinstance(pair[1], _DenseLayer)]
+        index, chosen = dense[number - 2]
+        assert isinstance(chosen, _DenseLayer)
+        maps = self.blocks[: index + 1](self.first(image))
+        following = self.blocks[index + 1].modules()
+        norm = next(module for module in following if isinstance(module, nn.BatchNorm2d))
+        return chosen.convolution.weight, maps[:, -_GROWTH:], norm(maps)[:, -_GROWTH:].relu()
 
     def pooled(self, maps: Tensor) -> Tensor:
         mean = maps.mean((2, 3))

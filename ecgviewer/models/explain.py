@@ -22,9 +22,18 @@ from ecgviewer.models.image import strip_image, with_method
 from ecgviewer.models.labels import LABELS
 from ecgviewer.models.model import Model, Network, as_batch, calibrated, load_model
 from ecgviewer.models.strip import MODEL_FS, Strip
-from ecgviewer.models.views import Evidence, Explanation, Facts, ImageView, SystemView
+from ecgviewer.models.views import (
+    BLOCKS,
+    LAYERS_PER_BLOCK,
+    Evidence,
+    Explanation,
+    Facts,
+    ImageView,
+    SystemView,
+)
 from ecgviewer.models.waveform import STEP_S, WaveformNet
 from ecgviewer.signals import Floats
+from ecgviewer.spectra.methods import find_method, limit_settings, resolve_settings, settings_text
 
 
 def explain(strip: Strip, model: ModelChoice = None) -> Explanation:
@@ -49,34 +58,61 @@ def view_image(
     *,
     method: str | None = None,
     spectrogram: Mapping[str, Any] | None = None,
+    layer: int = 1,
 ) -> ImageView:
-    """Show Dense18+ its image of the strip.
+    """Show Dense18+ its image of the strip, and return the maps of one `layer`, from 1 to 17.
 
     With `method` and its `spectrogram` settings, the image is made with those in place of the
-    ones on the card. The network was not trained on such images, so its answer is no result.
+    ones on the card. The network was not trained on such images, so its answer is unreliable.
     """
     _require_beats(strip)
+    if layer not in range(1, BLOCKS * LAYERS_PER_BLOCK + 2):
+        raise EcgError(
+            f"Dense18+ has the layers 1 to {BLOCKS * LAYERS_PER_BLOCK + 1}, not {layer}."
+        )
     network = _network(IMAGE_MODEL, model)
-    settings = network.card.settings
+    settings = trained = network.card.settings
     if method is not None:
-        settings = with_method(settings, method, spectrogram or {})
+        settings = _tuned(trained, method, spectrogram or {})
     image = strip_image(strip, settings)
-    dense = network.module
+    dense, batch = network.module, as_batch(image.values[None])
     assert isinstance(dense, Dense18Plus)
     with torch.no_grad():
-        before, after = dense.first_layer(as_batch(image.values[None]))
-        maps = dense.blocks(before)
+        weights, before, after = dense.layer(batch, layer)
+        strongest = weights.square().sum((2, 3)).argmax(1)
+        kernels = weights[torch.arange(len(weights)), strongest]
+        maps = dense.blocks(dense.first(batch))
         decision = Decision(dense.head(maps)[0].double().numpy())
     size = image.values.shape
     attention = functional.interpolate(_grad_cam(maps, dense.head), size, mode="bilinear")
     return ImageView(
         image=image,
         prediction=Model(network.card, (network,)).interpret([decision], strip.duration),
-        kernels=dense.first.weight[:, 0].numpy().copy(),
+        kernels=kernels.numpy(),
         before=before[0].contiguous().numpy(),
         after=after[0].contiguous().numpy(),
         attention=_by_label(attention[0]),
+        layer=layer,
+        recipe=_recipe(settings),
+        as_trained=_recipe(settings) == _recipe(trained),
     )
+
+
+def _tuned(trained: Mapping[str, Any], method: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Keep the card's own sampling rate where it will do, so that its settings give its image."""
+    settings = with_method(trained, method, options)
+    values, _ = resolve_settings(find_method(method), MODEL_FS, options)
+    _, too_high = limit_settings(values, MODEL_FS / trained["decimation"])
+    if method == trained["method"] and not too_high:
+        settings["decimation"] = trained["decimation"]
+    return settings
+
+
+def _recipe(settings: Mapping[str, Any]) -> str:
+    method = find_method(settings["method"])
+    fs = MODEL_FS / settings["decimation"]
+    values, _ = resolve_settings(method, fs, settings["spectrogram"])
+    return f"{method.title} ({settings_text(method.name, values)})"
 
 
 def view_system(strip: Strip, model: ModelChoice = None) -> SystemView:
@@ -139,7 +175,9 @@ def _by_label(maps: Tensor) -> dict[str, Floats]:
 
 
 def _network(name: str, model: ModelChoice) -> Network:
-    own = (network for network in load_model(model).networks if network.card.name == name)
+    """Return the model's own network of this kind if it has the four classes, else the bundled."""
+    networks = load_model(model).networks
+    own = (each for each in networks if each.card.name == name and each.card.outputs == LABELS)
     return next(own, None) or load_model(name).networks[0]
 
 

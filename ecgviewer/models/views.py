@@ -6,6 +6,10 @@ from ecgviewer.models.prediction import Prediction
 from ecgviewer.signals import Floats
 from ecgviewer.spectra.averaged import AveragedImage
 
+BLOCKS = 4
+LAYERS_PER_BLOCK = 4
+"""Dense18+ has one first convolution, and then this many in each of its dense blocks."""
+
 
 @dataclass(frozen=True, eq=False)
 class ImageView:
@@ -13,9 +17,13 @@ class ImageView:
 
     Attributes:
         prediction: Dense18+'s own answer for this image.
-        kernels: The first layer's 64 kernels, 7×7 each.
-        before, after: Their 64 maps, before and after batch normalisation and ReLU.
+        kernels: The layer's kernels: 64 of 7×7 in the first, and 48 of 3×3 in the others. Those
+            read many maps, and each is shown by its weights for the one that it weighs most.
+        before, after: Their maps, before and after the next batch normalisation and ReLU.
         attention: For each label, a Grad-CAM map from 0 to 1 over the image.
+        layer: The convolution that is shown, from 1 to 17.
+        recipe: The spectral method and its settings, in words.
+        as_trained: Whether the image was made as those in training were.
     """
 
     image: AveragedImage
@@ -24,6 +32,9 @@ class ImageView:
     before: Floats
     after: Floats
     attention: dict[str, Floats]
+    layer: int = 1
+    recipe: str = ""
+    as_trained: bool = True
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """The table of methods, and the one function that runs them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -76,6 +76,12 @@ def limit_notes(method: Method, settings: Settings, reasons: Mapping[str, str]) 
         for parameter in method.parameters
         if (reason := reasons.get(parameter.name))
     ]
+
+
+def settings_text(method: str, settings: Mapping[str, Any], skip: Collection[str] = ()) -> str:
+    """Return a method's settings as in "λ = 10/s, q = 1, smoother", but those named in `skip`."""
+    parameters = (p for p in METHODS[method].parameters if p.name not in skip)
+    return ", ".join(parameter.text(settings[parameter.name]) for parameter in parameters)
 
 
 def check_columns(columns: float, rows: int) -> None:

@@ -44,6 +44,12 @@ class Parameter:
     def whole(self) -> bool:
         return isinstance(self.default, int)
 
+    def text(self, value: Value) -> str:
+        """Return `value` with its symbol and unit, as in "λ = 10/s"; a choice stands alone."""
+        if isinstance(value, str):
+            return value
+        return f"{self.symbol} = {value:.6g} {self.unit}".strip().replace(" 1/s", "/s")
+
     def value_at(self, share: float) -> float:
         """Return the value that lies `share` (0 to 1) of the way along the slider."""
         shares, levels = self._travel()

@@ -1,6 +1,10 @@
+from contextlib import ExitStack
+
 import numpy as np
 import pytest
+import torch
 from scipy.signal import correlate2d
+from torch import nn
 
 import ecgviewer
 from ecgviewer import EcgError
@@ -35,6 +39,23 @@ def test_activations_are_the_kernels_applied_to_the_image(af):
         assert view.before[channel] == pytest.approx(expected, abs=1e-4)
     assert view.after.shape == (64, 50, 50)
     assert view.after.min() == 0 < view.after.max()
+
+
+@pytest.mark.parametrize("layer", [2, 5, 11, 17])
+def test_a_deeper_layers_maps_are_those_that_flow_through_the_network(af, layer):
+    view, network = view_image(af, layer=layer), load_model("dense18plus").networks[0].module
+    modules = list(network.modules())
+    wide = [m for m in modules if isinstance(m, nn.Conv2d) and m.kernel_size != (1, 1)]
+    later = modules[modules.index(wide[layer - 1]) :]
+    seen = []
+    with ExitStack() as hooks, torch.no_grad():
+        for module in (later[0], next(m for m in later if isinstance(m, nn.ReLU))):
+            hooks.enter_context(module.register_forward_hook(lambda *a: seen.append(a[2].clone())))
+        network(torch.tensor(view.image.values[None, None], dtype=torch.float32))
+    np.testing.assert_allclose(view.before, seen[0][0], atol=1e-4)
+    np.testing.assert_allclose(view.after, seen[1][0, -48:], atol=1e-4)
+    with pytest.raises(EcgError, match="layers 1 to 17"):
+        view_image(af, layer=18)
 
 
 def test_the_view_gives_the_same_answer_as_classify(af):

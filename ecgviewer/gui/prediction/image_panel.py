@@ -1,24 +1,22 @@
 """The beat-averaged image that Dense18+ is shown, with Grad-CAM over it."""
 
-import numpy as np
-import pyqtgraph as pg
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPaintEvent, QPen
+from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPaintEvent, QTransform
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
+from ecgviewer.errors import EcgError
 from ecgviewer.gui.axes import AXIS_HEIGHT, BAR_GUTTER, NARROW_GUTTER, axis_ticks
 from ecgviewer.gui.colours import COLOUR_MAP, Scale, colour_bar
-from ecgviewer.gui.painting import paint_message
-from ecgviewer.gui.prediction import wording
+from ecgviewer.gui.figure_parts import Figure, Segment
+from ecgviewer.gui.inference.wording import answer
+from ecgviewer.gui.painting import paint_contours, paint_message
+from ecgviewer.gui.prediction.network_figures import attention_contours, image_figure, with_stretch
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.topics.prediction import EXPLAINED_CLASS, SHOW_ATTENTION
 from ecgviewer.gui.widgets import plain_tip, small_font
 from ecgviewer.models import LABEL_NAMES
 from ecgviewer.models.views import ImageView
-from ecgviewer.signals import Floats
 
-_OUTLINE_LEVEL = 0.5
-_DEEPEST_SHADE = 0.5
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter
 
@@ -31,8 +29,8 @@ class ImagePanel(QWidget):
         self.title, self.message, self.explained = title, "", ""
         self.view: ImageView | None = None
         self._state = state
-        self._layers: list[QImage] = []
-        self._outline: list[QLineF] = []
+        self._image = QImage()
+        self._contours: list[list[Segment]] = []
         self.setAccessibleName(title)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         state.watch(
@@ -48,24 +46,29 @@ class ImagePanel(QWidget):
         self.view, self.message = view, "" if view else message
         self._render()
 
+    def figure(self) -> Figure:
+        if self.view is None:
+            raise EcgError(self.message)
+        figure = image_figure(self.view, self.title, self._state[COLOUR_MAP].value, self.explained)
+        return with_stretch(figure, self._state)
+
     def _render(self) -> None:
         state, view = self._state, self.view
-        self._layers, self._outline, self.explained, tip = [], [], "", ""
+        self._contours, self.explained, tip = [], "", ""
         if view:
             scale = Scale(0, 1, "", state[COLOUR_MAP].value)
-            self._layers.append(scale.image(view.image.values, state.theme.value.window))
+            self._image = scale.image(view.image.values, state.theme.value.window)
             tip = (
                 f"The spectrogram around {view.image.segments} beats, combined; its fourth root.\n"
-                f"Dense18+ says {wording.answer(view.prediction.probabilities)}."
+                f"Dense18+ says {answer(view.prediction.probabilities)}."
             )
         if view and state[SHOW_ATTENTION].value:
-            self.explained = state[EXPLAINED_CLASS].value or view.prediction.label
-            attention = view.attention[self.explained]
-            self._layers.append(_shade(attention))
-            self._outline = _outline(attention)
+            chosen = state[EXPLAINED_CLASS].value
+            self.explained = chosen if chosen in view.attention else view.prediction.label
+            self._contours = attention_contours(view, self.explained)
             tip += (
-                f"\nGrad-CAM: the outlined, unshaded part spoke most for "
-                f"{LABEL_NAMES[self.explained]}."
+                f"\nGrad-CAM: the outlined part spoke most for {LABEL_NAMES[self.explained]}. "
+                "The thin line is at 50% of its peak, and the bold one at 80%."
             )
         self.setToolTip(plain_tip(tip))
         self.update()
@@ -98,21 +101,14 @@ class ImagePanel(QWidget):
             line.setLeft(line.left() + metrics.horizontalAdvance(text) + 6)
 
     def _paint_image(self, painter: QPainter, area: QRectF) -> None:
+        """Grad-CAM is only outlined, so that every colour still means what the bar says."""
         painter.save()
         painter.setClipRect(area)
-        for layer in self._layers:
-            painter.drawImage(area, layer)
-            # The image keeps its pixels, as the network got them; the map above it is smooth.
-            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        pen = QPen(QColor("white"), 1.3)
-        pen.setCosmetic(True)
-        painter.setPen(pen)
+        painter.drawImage(area, self._image)  # with its pixels, as the network got them
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.translate(area.bottomLeft())
-        size = self._layers[0].size()
-        painter.scale(area.width() / size.width(), -area.height() / size.height())
-        for piece in self._outline:
-            painter.drawLine(piece)
+        placed = QTransform(area.width(), 0, 0, -area.height(), area.left(), area.bottom())
+        lines = [[placed.map(QLineF(*piece)) for piece in contour] for contour in self._contours]
+        paint_contours(painter, lines, 1.0)
         painter.restore()
 
     def _paint_axes(self, painter: QPainter, area: QRectF, view: ImageView) -> None:
@@ -140,17 +136,3 @@ class ImagePanel(QWidget):
         if ends.height() > 3 * line:
             painter.drawText(ends, _MIDDLE, "∜")
             painter.drawText(ends, Qt.AlignmentFlag.AlignBottom, "0")
-
-
-def _shade(attention: Floats) -> QImage:
-    """Return a black veil that is the denser the less a pixel mattered."""
-    density = _DEEPEST_SHADE * np.clip(1 - attention[::-1] / _OUTLINE_LEVEL, 0, 1)
-    pixels = ((255 * density).astype(np.uint32) << 24).tobytes()
-    rows, columns = attention.shape
-    return QImage(pixels, columns, rows, 4 * columns, QImage.Format.Format_ARGB32).copy()
-
-
-def _outline(attention: Floats) -> list[QLineF]:
-    """Return the contour, in cells from the lower left corner."""
-    pieces = pg.isocurve(attention.T, _OUTLINE_LEVEL, extendToEdge=True)
-    return [QLineF(*start, *stop) for start, stop in pieces]

@@ -1,7 +1,7 @@
-"""One first-layer kernel, enlarged: from the image through its map to its activation."""
+"""One kernel, enlarged: from the image through its map to its activation."""
 
 import numpy as np
-from PyQt6.QtCore import QRectF, QSize, Qt
+from PyQt6.QtCore import QRectF, QSignalBlocker, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 from PyQt6.QtWidgets import (
     QDialog,
@@ -60,6 +60,15 @@ class _Map(QWidget):
             painter.drawImage(QRectF(0, 0, 7, side), colour_bar(scale.colour_map))
 
 
+def _caption(view: ImageView) -> str:
+    caption = (
+        f"Layer {view.layer}. Frequency runs upwards, and time around the R-peak to the right."
+    )
+    if view.layer > 1:
+        caption += " This kernel reads many maps; its weights for the strongest one are shown."
+    return caption if view.as_trained else f"{caption} The settings are outside training."
+
+
 class KernelDialog(QDialog):
     """It blocks nothing, and follows the record and the sliders while it is open."""
 
@@ -70,7 +79,7 @@ class KernelDialog(QDialog):
         self.caption = label(role="muted", wrap=True)
         self._selected = selected
         self._view: ImageView | None = None
-        self.setWindowTitle("First layer of Dense18+")
+        self.setWindowTitle("A kernel of Dense18+")
         self.number.setAccessibleName("Kernel")
         self.number.setMinimum(1)
         self.number.setWrapping(True)
@@ -97,11 +106,13 @@ class KernelDialog(QDialog):
         layout.addLayout(foot)
         state.watch(self._draw, selected, state[COLOUR_MAP])
 
-    def set_view(self, view: ImageView | None, caption: str) -> None:
+    def set_view(self, view: ImageView | None, why_not: str) -> None:
+        """Show `view`, or without one say `why_not`."""
         self._view = view
-        self.caption.setText(caption)
+        self.caption.setText(_caption(view) if view else why_not)
         if view:
-            self.number.setMaximum(len(view.kernels))
+            with QSignalBlocker(self.number):  # it would wrap around to the first kernel
+                self.number.setMaximum(len(view.kernels))
         self._draw()
 
     def _draw(self) -> None:

@@ -56,7 +56,7 @@ class Actions:
             _MENU,
             "&Why the colour bars differ…",
             commands.explain_scales,
-            shortcut="Alt+K",
+            shortcut="F4",
             section="colours",
             needs_record=False,
         )
@@ -78,15 +78,16 @@ class Actions:
 
         tip = "Draw over the trace what the Kalman model {}"
         self.reconstruction = self._switch(
-            "&Reconstruction", options.reconstruction, "signal", tip=tip.format("explains")
+            "&Reconstruction", options.reconstruction, "signal", "O", tip=tip.format("explains")
         )
         self.residual = self._switch(
-            "Resid&ual", options.residual, "signal", tip=tip.format("leaves unexplained")
+            "Resid&ual", options.residual, "signal", "Ctrl+Shift+R", tip=tip.format("leaves unexplained")
         )
         self.gain_plot = self._switch(
             "Gain a&nd resolution",
             options.gain_plot,
             "signal",
+            "Q",
             tip="Plot what the Kalman smoothers keep of each frequency, under the sliders",
         )
         self.centred = self._switch(
@@ -111,6 +112,7 @@ class Actions:
             _MENU,
             "&Fit to this signal",
             commands.fit,
+            shortcut="Ctrl+R",
             section="tune",
             tip="Set λ, q and R by maximum likelihood on the view, keeping its beats apart",
         )

@@ -9,10 +9,11 @@ from PyQt6.QtWidgets import QWidget
 
 from ecgviewer.gui.axes import round_steps
 from ecgviewer.gui.pacing import Paced
+from ecgviewer.gui.painting import extremes
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.spectra.engine import Engine
 from ecgviewer.gui.spectra.frames import Frame, Key
-from ecgviewer.gui.spectra.overlay import extremes, share_text
+from ecgviewer.gui.spectra.overlay import share_text
 from ecgviewer.gui.trace.frame import polygon
 from ecgviewer.gui.widgets import plain_tip, small_font
 from ecgviewer.spectra import METHODS

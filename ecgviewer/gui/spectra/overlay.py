@@ -5,6 +5,7 @@ from PyQt6.QtCore import QPointF
 from PyQt6.QtGui import QPainter
 
 from ecgviewer.gui.pacing import Paced
+from ecgviewer.gui.painting import extremes
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.spectra.engine import Engine
 from ecgviewer.gui.spectra.frames import Key
@@ -12,7 +13,6 @@ from ecgviewer.gui.spectra.options import Options
 from ecgviewer.gui.trace.frame import TraceFrame
 from ecgviewer.gui.trace.paper import paint_chip
 from ecgviewer.gui.widgets import faded, small_font
-from ecgviewer.signals import Floats
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.response import explained_share
 from ecgviewer.spectra.view import View
@@ -21,16 +21,6 @@ from ecgviewer.spectra.view import View
 def share_text(share: float) -> str:
     """Return a share in percent, with a decimal where it is nearly all."""
     return ">99.9%" if share > 0.9994 else f"{100 * share:.{int(share > 0.99)}f}%"
-
-
-def extremes(times: Floats, values: Floats, pixels: float) -> tuple[Floats, Floats]:
-    """Keep the lowest and the highest value of each pixel, if it has many."""
-    size = int(len(values) / pixels)
-    if size < 4:
-        return times, values
-    starts = np.arange(0, len(values), size)
-    pairs = np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)])
-    return np.repeat(times[starts], 2), pairs.ravel()
 
 
 class ModelOverlay:

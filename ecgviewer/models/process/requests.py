@@ -10,7 +10,7 @@ from ecgviewer.errors import EcgError
 from ecgviewer.models import Prediction, classify
 from ecgviewer.models.classification import LONGEST_STRIP_S
 from ecgviewer.models.process.protocol import ModelUnavailable
-from ecgviewer.models.strip import MODEL_FS, Strip, prepare
+from ecgviewer.models.strip import Strip
 from ecgviewer.models.views import Explanation, ImageView, SystemView
 from ecgviewer.records import Record
 from ecgviewer.signals import Floats
@@ -29,8 +29,11 @@ class Excerpt:
     fs: float
     peaks: tuple[int, ...] | None = None
 
-    def strip(self) -> Strip:
-        return prepare(self.samples, self.fs, self.peaks)
+    def strip(self, model: str) -> Strip:
+        """Preprocess the samples in the way that `model` was trained with."""
+        from ecgviewer.models.model import load_model
+
+        return load_model(model).prepare(self.samples, self.fs, self.peaks)
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ class Explain:
     def answer(self) -> Explanation:
         from ecgviewer.models.explain import explain
 
-        return explain(self.excerpt.strip(), self.model)
+        return explain(self.excerpt.strip(self.model), self.model)
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,7 @@ class ViewSystem:
     def answer(self) -> SystemView:
         from ecgviewer.models.explain import view_system
 
-        return view_system(self.excerpt.strip(), self.model)
+        return view_system(self.excerpt.strip(self.model), self.model)
 
 
 @dataclass(frozen=True)
@@ -94,16 +97,18 @@ class Embed:
 
 @dataclass(frozen=True)
 class ViewTuned:
-    """Dense18+ on an image that is made with the sliders' `settings` for a spectral `method`."""
+    """One `layer` of Dense18+, on its own image or on that of a `method` with these `settings`."""
 
     excerpt: Excerpt
     model: str
-    method: str
+    method: str | None
     settings: Mapping[str, Any]
+    layer: int = 1
 
     def answer(self) -> ImageView:
         from ecgviewer.models.explain import view_image
-        from ecgviewer.spectra.methods import limit_settings
 
-        limited, _ = limit_settings(dict(self.settings), MODEL_FS)
-        return view_image(self.excerpt.strip(), self.model, method=self.method, spectrogram=limited)
+        strip = self.excerpt.strip(self.model)
+        return view_image(
+            strip, self.model, method=self.method, spectrogram=self.settings, layer=self.layer
+        )

@@ -45,19 +45,17 @@ def strip_of(window):
     return prepare(record.signal(), record.fs)
 
 
-def test_grad_cam_leaves_its_own_corner_of_the_image_unshaded(window, feature):
+def test_grad_cam_outlines_its_corner_and_leaves_the_colours_alone(window, feature):
     panel, view = feature.image, feature.image.view
     np.testing.assert_allclose(view.image.values, view_image(strip_of(window)).image.values)
     low_and_late = np.zeros_like(view.image.values)
     low_and_late[: len(low_and_late) // 2, low_and_late.shape[1] // 2 :] = 1
-    white = replace(view.image, values=np.ones_like(low_and_late))
-    panel.set_view(replace(view, image=white, attention=dict.fromkeys(LABELS, low_and_late)), "")
+    panel.set_view(replace(view, attention=dict.fromkeys(LABELS, low_and_late)), "")
     panel.setFixedSize(400, 300)
-    quarters = ([80, 80, 220, 220], [110, 290, 110, 290])
-    shaded = pixels(panel).sum(axis=2)[quarters]
+    outlined = pixels(panel)[20:]
     press(window, "Shift+W")
-    plain = pixels(panel).sum(axis=2)[quarters]
-    assert (shaded < 0.7 * plain).tolist() == [True, True, True, False]
+    rows, columns = np.nonzero((outlined != pixels(panel)[20:]).any(axis=2))
+    assert 0 < len(rows) < 2500 and rows.min() > 120 and columns.min() > 180
     assert panel.explained == ""
 
 
@@ -137,6 +135,39 @@ def test_the_tuned_view_follows_the_sliders_and_leaves_the_headline(window, feat
     assert "Outside training" in tab.caution.text()
 
 
+@pytest.mark.features("prediction", "spectra")
+def test_untouched_sliders_start_from_the_trained_settings_and_go_back(window, feature):
+    spectra, tab = window.features["spectra"], feature.tuned
+    click_tab(window, "With current settings")
+    assert spectra.controls.preset_box.currentText() == "As trained"
+    assert tab.bars.probabilities == feature.image.view.prediction.probabilities
+    assert "Outside" not in tab.caution.text()
+    click_tab(window, "Activations")
+    assert spectra.controls.preset_box.currentText() == "Default"
+
+    click_tab(window, "With current settings")
+    spectra.options.tune("lam", 4)
+    settle(window)
+    assert "Outside training" in tab.caution.text()
+    assert tab.bars.probabilities != feature.image.view.prediction.probabilities
+    QTest.mouseClick(tab.back, LEFT)
+    settle(window)
+    assert tab.image.view.as_trained
+    window.close()
+    assert window.shell.settings.get("spectra.tuning", {})["lam"] == 10
+
+
+def test_deeper_layers_can_be_chosen(window, feature):
+    tab = feature.activations
+    tab.selected.set(63)
+    tab.enlarge()
+    QTest.keyClick(tab.layer, Qt.Key.Key_End)
+    settle(window)
+    assert [mosaic.maps.shape for mosaic in tab.mosaics] == [(48, 3, 3), (48, 6, 6), (48, 6, 6)]
+    assert tab.selected.value == 47 and tab.remark.text() == ""
+    assert "Layer 17" in tab.dialog.caption.text() and "Layer 17" in tab.figure().caption
+
+
 def test_every_method_can_be_fed_to_the_network(window, feature, model):
     tab, seen = feature.activations, []
     for method in METHODS:
@@ -146,6 +177,14 @@ def test_every_method_can_be_fed_to_the_network(window, feature, model):
         assert not any(np.allclose(tab.mosaics[1].maps, other) for other in seen)
         seen.append(tab.mosaics[1].maps)
     assert tab.remark.text() == "Outside training"
+    QTest.keyClick(tab.source, Qt.Key.Key_Down)
+    settle(window)
+    assert tab.methods.isVisible() and len(tab.methods.cells) == 10
+    press(window, "Ctrl+Shift+U")
+    rows = feature.methods.view.shown.rows
+    assert [row[0].title for row in rows] == [method.title for method in METHODS.values()]
+    np.testing.assert_array_equal(rows[0][0].raster.values, feature.image.view.image.values)
+    assert len(model.of_kind(ViewTuned)) == 5 and len(feature.methods.view.cells) == 15
     window.shell.open_record(simulated_record("sinus", duration=9))
     assert tab.mosaics[1].maps is None
 
