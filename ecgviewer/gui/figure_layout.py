@@ -16,7 +16,7 @@ from ecgviewer.gui.figure_parts import Axis, Chart, Figure
 LINE = 1.25
 TICK = 0.3
 BAR_GAP, BAR_WIDTH = 0.6, 0.7
-_GAP = 0.7
+_COLUMN_GAP, _ROW_GAP, _CAPTION_GAP = 1.0, 0.4, 0.7
 _SMALLEST_PLOT = 1.5
 _BREAK = re.compile(r"(?<!=) (?!=|s\b|Hz\b)")  # a value stays with its symbol and its unit
 
@@ -92,7 +92,7 @@ class Layout:
             [digits + (LINE + 2 * TICK) * em if digits else 0 for digits in lefts],
             [(digits and digits + (BAR_GAP + BAR_WIDTH + LINE + TICK) * em) for digits in rights],
             self.margin,
-            _GAP * em,
+            _COLUMN_GAP * em,
         )
         notes = [
             [
@@ -107,12 +107,12 @@ class Layout:
         ]
         timed = [any(self._has_x_axis(r, c) for c in range(len(columns))) for r in range(len(rows))]
         down = _share_out(
-            self.caption_top - _GAP * em * bool(self.caption),
+            self.caption_top - _CAPTION_GAP * em * bool(self.caption),
             [max(chart.size[1] for chart in row) for row in rows],
             [(lines * LINE + TICK) * em for lines in heads],
             [(TICK + 2 * LINE) * em * has_axis for has_axis in timed],
             self.margin / 2,
-            _GAP * em * 0.6,
+            _ROW_GAP * em,
         )
         if min(length for _, length in (*across, *down)) < _SMALLEST_PLOT * em:
             return []

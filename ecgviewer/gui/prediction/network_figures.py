@@ -31,7 +31,7 @@ def attention_contours(view: ImageView, label: str) -> list[list[Segment]]:
 
 def image_figure(view: ImageView, title: str, colour_map: str, explained: str) -> Figure:
     """Return the averaged image, with Grad-CAM for the class `explained` unless that is ""."""
-    chart = _image_chart(view, title, Scale(0, 1, "Fourth root of the share of the peak", colour_map))
+    chart = _image_chart(view, title, Scale(0, 1, "Relative value (fourth root)", colour_map))
     caption = f"{view.recipe}. {view.image.segments} beats are combined. {_caution(view)}"
     if explained and chart.x and chart.y:
         low = np.tile([chart.x.low, chart.y.low], 2)
@@ -97,7 +97,9 @@ def methods_figure(
     layer = f"Layer {views[0].layer} of " if views else ""
     caption = (
         f"{layer}Dense18+ on each method's averaged image. A kernel's maps share one scale over "
-        "the methods. " + ", ".join(view.recipe for view in views) + ". The network was trained on one "
+        "the methods. "
+        + ", ".join(view.recipe for view in views)
+        + ". The network was trained on one "
         "method only, so its answers for the others are unreliable."
     )
     return Figure(rows, caption)

@@ -81,7 +81,11 @@ class Actions:
             "&Reconstruction", options.reconstruction, "signal", "O", tip=tip.format("explains")
         )
         self.residual = self._switch(
-            "Resid&ual", options.residual, "signal", "Ctrl+Shift+R", tip=tip.format("leaves unexplained")
+            "Resid&ual",
+            options.residual,
+            "signal",
+            "Ctrl+Shift+R",
+            tip=tip.format("leaves unexplained"),
         )
         self.gain_plot = self._switch(
             "Gain a&nd resolution",

@@ -42,6 +42,7 @@ class Engine:
 
     So a drag shows every frame that is finished, and skips the positions that passed meanwhile.
     The slow variants have threads of their own, and start afresh at each change.
+    Nothing is computed outside the Spectra workspace.
     """
 
     def __init__(self, shell: Shell, options: Options) -> None:
@@ -60,7 +61,13 @@ class Engine:
         self._slow_running: dict[Key, ViewRequest] = {}
         self._state.watch(
             self._update,
-            *(self._state.record, self._state.lead, self._state.view, self.pixels),
+            *(
+                self._state.record,
+                self._state.lead,
+                self._state.view,
+                self._state.workspace,
+                self.pixels,
+            ),
             *(options.tuning, options.pinned, options.comparison, options.focus),
             *(options.centred, options.as_stamped),
         )
@@ -86,7 +93,7 @@ class Engine:
             self._start_work()
 
     def _requests(self) -> dict[Key, ViewRequest]:
-        if not self.channel or not self.pixels.value:
+        if not self.channel or not self.pixels.value or self._state.workspace.value != "spectra":
             return {}
         options, record = self._options, self.channel.record
         methods = sorted(METHODS, key=lambda method: method != options.focus.value)

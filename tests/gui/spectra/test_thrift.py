@@ -59,6 +59,14 @@ def test_the_next_page_is_ready_unless_a_setting_has_changed(window, spectra, co
     assert_shows_the_librarys_values(window)
 
 
+def test_nothing_is_computed_in_another_workspace(window, computed):
+    press(window, "Ctrl+2")
+    press(window, "PgDown")
+    assert not computed
+    press(window, "Ctrl+1")
+    assert_shows_the_librarys_values(window)
+
+
 def test_a_drag_repaints_only_the_pictures(window, spectra):
     class Paints(QObject):
         def eventFilter(self, watched, event):
