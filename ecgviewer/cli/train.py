@@ -2,20 +2,51 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+from tqdm import tqdm
+
+from ecgviewer.cli import report
+from ecgviewer.cli.label_options import (
+    add_label_options,
+    label_flags,
+    label_source,
+    naming_the_flags,
+)
 from ecgviewer.cli.model_options import add_scheduler_option
+from ecgviewer.cli.record_options import add_record_options
+from ecgviewer.cli.train_findings import TRAINERS, train_findings, wants_findings_model
 from ecgviewer.errors import EcgError
-from ecgviewer.models.catalogue import IMAGE_MODEL, KINDS
+from ecgviewer.models.batch import for_each
+from ecgviewer.models.catalogue import ADAPTED_MODEL, IMAGE_MODEL, KINDS
 from ecgviewer.models.image import IMAGE_SETTINGS, REPRESENTATIONS
+from ecgviewer.models.labels import are_bundled
+from ecgviewer.training import adaptation
+from ecgviewer.training.dataset import (
+    REPORT_FOLD,
+    LabelSource,
+    classes_of,
+    list_entries,
+    split_folder,
+)
+from ecgviewer.training.score_text import AnyScores, as_text, as_values
 
 _ONLY_ONE_MODEL = ("teacher", "initial_weights", "credit", "calibration_fold")
 _ONLY_COMPARING = ("run_folds", "jobs", "scheduler")
+_ONLY_NETWORKS = (
+    "representation",
+    "epochs",
+    "trees",
+    "teacher",
+    "initial_weights",
+    "calibration_fold",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("folder", type=Path, help="records with REFERENCE.csv and maybe FOLDS.csv")
+    add("folder", type=Path, help="records with a table of labels, and maybe FOLDS.csv")
     add(
         "-o",
         "--output",
@@ -25,10 +56,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--model",
-        choices=KINDS,
+        choices=[*KINDS, *TRAINERS],
         action="append",
         metavar="NAME",
-        help=f"{', '.join(KINDS)} (default: {IMAGE_MODEL})",
+        help=f"{', '.join([*KINDS, *TRAINERS])} (default: {ADAPTED_MODEL} for labels of your own, "
+        f"and {IMAGE_MODEL} for a table of N, A, O and ~)",
     )
     add(
         "--representation",
@@ -59,11 +91,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--run-folds", type=int, metavar="N", help="score only the first N of these folds")
     add("--jobs", type=int, metavar="N", help="processes at a time (default: one a core)")
     add_scheduler_option(comparing)
+    add_label_options(parser)
+    add_record_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if getattr(sys, "frozen", False):
-        raise EcgError("The installed app cannot train; use the Python package for that.")
     comparing = arguments.cross_validate is not None
     for name in ("epochs", "trees", "seed", "run_folds", "jobs"):
         least, value = int(name != "seed"), getattr(arguments, name)
@@ -74,26 +106,80 @@ def run(arguments: argparse.Namespace) -> None:
             raise EcgError(
                 f"{_flag(name)} {'excludes' if comparing else 'needs'} --cross-validate."
             )
-    models = list(dict.fromkeys(arguments.model or [IMAGE_MODEL]))
+    if wants_findings_model(arguments):
+        if flags := label_flags(arguments):
+            raise EcgError(f"That model learns from annotations, and takes no {flags.split()[0]}.")
+        _require_package()
+        train_findings(arguments)
+        return
+    models = list(dict.fromkeys(arguments.model or []))
     representations = list(dict.fromkeys(arguments.representation or []))
-    if comparing:
-        _compare(arguments, models, representations or [IMAGE_SETTINGS["method"]])
-    elif len(models) > 1 or len(representations) > 1:
+    if not comparing and (len(models) > 1 or len(representations) > 1):
         raise EcgError("Several models or representations need --cross-validate.")
-    else:
-        _train(arguments, models[0], next(iter(representations), None))
+    with naming_the_flags():
+        source = label_source(arguments.folder, arguments)
+        if comparing:
+            methods = representations or [IMAGE_SETTINGS["method"]]
+            _compare(arguments, models or [IMAGE_MODEL], methods, source)
+        elif (model := models[0] if models else _default_model(arguments, source)) == ADAPTED_MODEL:
+            _adapt(arguments, source)
+        else:
+            _train(arguments, model, next(iter(representations), None), source)
 
 
 def _flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def _train(arguments: argparse.Namespace, model: str, representation: str | None) -> None:
-    from ecgviewer.training.dataset import split_folder
+def _require_package() -> None:
+    # torch's optimisers load its compiler, which the installers leave out.
+    if getattr(sys, "frozen", False):
+        raise EcgError(
+            f"The installed app trains only --model {ADAPTED_MODEL}, which takes any labels. "
+            "Training a whole network needs the Python package."
+        )
 
+
+def _default_model(arguments: argparse.Namespace, source: LabelSource) -> str:
+    if any(getattr(arguments, name) is not None for name in _ONLY_NETWORKS):
+        return IMAGE_MODEL
+    if source.own or getattr(sys, "frozen", False):
+        return ADAPTED_MODEL
+    classes = classes_of(list_entries(arguments.folder, source))
+    return IMAGE_MODEL if are_bundled(classes) else ADAPTED_MODEL
+
+
+def _adapt(arguments: argparse.Namespace, source: LabelSource) -> None:
+    for name in _ONLY_NETWORKS:
+        if getattr(arguments, name) is not None:
+            raise EcgError(f"The {ADAPTED_MODEL} model takes no {_flag(name)}.")
+    entries = list_entries(arguments.folder, source, adaptation.N_FOLDS)
+    folder = arguments.folder.resolve().name
+    command = f"ecgviewer train {folder} --model {ADAPTED_MODEL} -o OUTPUT --seed {arguments.seed}"
+    with tqdm(desc="fitting", total=100, leave=False, disable=None, delay=1) as bar:
+        outcome = adaptation.adapt(
+            entries,
+            for_each(adaptation.read_example, entries, "reading"),
+            arguments.output,
+            data=arguments.credit or folder,
+            seed=arguments.seed,
+            command=f"{command} {label_flags(arguments)}".strip(),
+            progress=lambda done: bar.update(round(100 * done) - bar.n),
+        )
+    for note in outcome.notes:
+        report(note)
+    _print_scores(outcome.scores)
+    print(arguments.output)
+
+
+def _train(
+    arguments: argparse.Namespace, model: str, representation: str | None, source: LabelSource
+) -> None:
+    _require_package()
     fold = arguments.calibration_fold
-    split = split_folder(arguments.folder, 1 if fold is None else fold)
+    split = split_folder(arguments.folder, 1 if fold is None else fold, source)
 
+    from ecgviewer.training.evaluation import evaluate_classes
     from ecgviewer.training.trainer import Run, train
 
     choices = Run(
@@ -105,19 +191,38 @@ def _train(arguments: argparse.Namespace, model: str, representation: str | None
         representation=representation,
         trees=arguments.trees,
         initial_weights=arguments.initial_weights,
+        label_options=label_flags(arguments),
     )
-    train(model, arguments.output, choices)
+    card = train(model, arguments.output, choices)
+    held_out = [entry for entry in split.entries if entry.fold == REPORT_FOLD]
+    if held_out and not are_bundled(card.classes):
+        scores = evaluate_classes(held_out, arguments.output)
+        title = f"{split.name}, fold {REPORT_FOLD}"
+        replace(card, scores={title: as_values(scores)}).write(arguments.output)
+        _print_scores(scores)
     print(arguments.output)
 
 
-def _compare(arguments: argparse.Namespace, models: list[str], representations: list[str]) -> None:
+def _print_scores(scores: AnyScores) -> None:
+    print(f"On {scores.records} held-out records, with 95% bootstrap intervals\n")
+    print(as_text(scores), end="\n\n")
+
+
+def _compare(
+    arguments: argparse.Namespace,
+    models: list[str],
+    representations: list[str],
+    source: LabelSource,
+) -> None:
+    _require_package()
+
     from ecgviewer.training.comparison import Comparison, cross_validate
 
     folds = arguments.cross_validate
     effort = arguments.seed, arguments.epochs, arguments.trees
     plan = Comparison(arguments.output, folds, arguments.run_folds or folds, *effort)
     results = cross_validate(
-        arguments.folder, models, representations, plan, arguments.jobs, arguments.scheduler
+        arguments.folder, models, representations, plan, arguments.jobs, arguments.scheduler, source
     )
     print("model,representation,records,score,low,high,f1_normal,f1_af,f1_other,f1_noisy")
     for cell, scores in results.items():

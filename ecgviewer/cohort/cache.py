@@ -20,6 +20,8 @@ from ecgviewer.storage import user_dir
 
 VERSION = 1
 _WRITTEN_TOGETHER = 25
+_SAME_ANSWERS = {"2df8eaf39684c5dd": "8ba0501357295504", "52980a67df26fcc0": "31a7f5fe7288e8c3"}
+"""The earlier fingerprints of bundled models of whose cards only the words have changed."""
 _CREATE = f"""
     BEGIN IMMEDIATE;
     CREATE TABLE IF NOT EXISTS answers (
@@ -47,7 +49,8 @@ class AnswerCache:
         self._database: sqlite3.Connection | None = None
         self._unwritten: list[tuple[object, ...]] = []
         with self._giving_up():
-            self._salt = f"{__version__} {model_fingerprint(model)}"
+            files = model_fingerprint(model)
+            self._salt = f"{__version__} {_SAME_ANSWERS.get(files, files)}"
             self._labels = {*model_card(model).outputs, NOISY}
             cache_path().parent.mkdir(parents=True, exist_ok=True)
             self._database = sqlite3.connect(cache_path())

@@ -34,7 +34,7 @@ _NUMBER = re.compile(r"[-+]?[\d.,]*(e[-+]?\d+)?|nan")
 class TableChoice:
     """A table and its columns, each by heading or by its number from 1.
 
-    None leaves a column to be worked out, and "" for `patient` says that there is none.
+    None leaves a column to be worked out, and "" for `label` or `patient` says that there is none.
     """
 
     path: Path
@@ -95,7 +95,7 @@ class LabelTable:
         record = self._column(choice.record, self.record_column)
         label = self._column(choice.label, self._guess_label(record))
         patient = self._column(choice.patient, self.patient_column)
-        if record is None or label is None:
+        if record is None or (label is None and choice.label != ""):
             role = "names the records" if record is None else "holds the labels"
             listed = ", ".join(self.headings)
             message = f"It is unclear which column of {self.path.name} {role}: {listed}."
@@ -103,13 +103,14 @@ class LabelTable:
         found = TableLabels()
         for row in (row for row in self.rows if row[record]):
             paths = self._names.find(row[record])
-            if row[label] and not paths:
+            word = "" if label is None else row[label]
+            if word and not paths:
                 found.absent.append(row[record])
             for path in paths:
-                if row[label] and found.labels.setdefault(path, row[label]) != row[label]:
+                if word and found.labels.setdefault(path, word) != word:
                     raise EcgError(
                         f"{self.path.name} gives {row[record]} two labels, "
-                        f"{found.labels[path]!r} and {row[label]!r}; a record takes one."
+                        f"{found.labels[path]!r} and {word!r}; a record takes one."
                     )
                 if patient is not None and row[patient]:
                     found.patients[path] = row[patient]

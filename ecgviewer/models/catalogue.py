@@ -43,7 +43,8 @@ class ModelKind:
     """One row: a network in `module`, or a combination of `members`.
 
     `folder` holds the bundled weights, if there are any. `network` names another builder for the
-    same input, as "module:function". With `takes_own_classes` it can learn any labels.
+    same input, as "module:function". With `takes_own_classes` it can learn any labels, in
+    output layers that are widened for them unless it `has_own_head`.
     """
 
     title: str
@@ -55,6 +56,7 @@ class ModelKind:
     classes: tuple[str, ...] = LABELS
     reads_beats: bool = True
     takes_own_classes: bool = True
+    has_own_head: bool = False
 
     @property
     def architecture(self) -> Architecture:
@@ -66,7 +68,7 @@ class ModelKind:
 
         module, _, builder = (self.network or f"{self.module}:build").partition(":")
         network: nn.Module = getattr(import_module(f"{__package__}.{module}"), builder)()
-        if outputs != len(LABELS):
+        if outputs != len(LABELS) and not self.has_own_head:
             # No hidden layer is as narrow as the output layers.
             for name, layer in list(network.named_modules()):
                 if isinstance(layer, nn.Linear) and layer.out_features == len(LABELS):
@@ -130,7 +132,14 @@ MODELS = {
     ),
 }
 """The models that come with trained weights, by the name that `classify` takes."""
+ADAPTED_MODEL = "adapted"
 KINDS = MODELS | {
+    ADAPTED_MODEL: ModelKind(
+        "Adapted",
+        "The three bundled networks, with a linear layer and a random forest for other labels",
+        module="adapted",
+        has_own_head=True,
+    ),
     "googlenet": replace(
         MODELS["spectrogram-cnn"],
         title="GoogLeNet",

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ecgviewer.errors import EcgError
@@ -96,12 +95,20 @@ def _classify(
             prediction = loaded.predict(loaded.prepare(read(a, b), fs, inside))
         return replace(prediction, span=(a / fs, b / fs))
 
-    if end - first <= LONGEST_STRIP_S * fs:
+    spans = spans_to_try(first, end, fs)
+    if spans == [(first, end)]:
         return predict(first, end)
-    length = round(EXCERPT_S * fs)
-    starts = np.arange(first, end - length + 1, length)[:_EXCERPTS_TRIED].tolist()
-    for start in starts:
-        prediction = predict(start, start + length)
+    for span in spans:
+        prediction = predict(*span)
         if not prediction.reason:
             return replace(prediction, partial=True)
     return replace(prediction, partial=True, span=(first / fs, prediction.span[1]))
+
+
+def spans_to_try(first: int, end: int, fs: float) -> list[tuple[int, int]]:
+    """Return the ranges of samples of which the first readable one gives a stretch its label."""
+    if end - first <= LONGEST_STRIP_S * fs:
+        return [(first, end)]
+    length = round(EXCERPT_S * fs)
+    starts = range(first, end - length + 1, length)[:_EXCERPTS_TRIED]
+    return [(start, start + length) for start in starts]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ecgviewer.models.cards import Card
 from ecgviewer.signals import Floats
 
 _LEAST_PROBABILITY = 1e-4
@@ -38,3 +39,12 @@ class Decision:
 def as_logits(probabilities: Floats) -> Floats:
     logits: Floats = np.log(np.maximum(probabilities, _LEAST_PROBABILITY))
     return logits
+
+
+def calibrated(logits: Floats, card: Card) -> Floats:
+    """Turn logits shaped (..., network, class) into probabilities shaped (..., class)."""
+    pooled = np.asarray(card.scales) @ logits + card.biases
+    pooled = np.where([label in card.classes for label in card.outputs], pooled, -np.inf)
+    odds = np.exp(pooled - pooled.max(axis=-1, keepdims=True))
+    probabilities: Floats = odds / odds.sum(axis=-1, keepdims=True)
+    return probabilities

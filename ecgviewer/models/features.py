@@ -16,6 +16,7 @@ from ecgviewer.signals import Floats
 
 SETTINGS: Mapping[str, Any] = {}
 N_MEASURES = 246
+"""`measures.named_measures` gives their names."""
 N_BRANCHES = 3
 MOST_BEATS = 64
 """In a training example. A longer table is read whole, but its length counts as this."""
@@ -34,6 +35,11 @@ def encode(strip: Strip, settings: Mapping[str, Any]) -> Floats:
     return np.concatenate([measure(strip), beat_table(strip).ravel()])
 
 
+def split(encoded: Tensor) -> tuple[Tensor, Tensor]:
+    """Return the measures (record, measure) and tables (record, beat, column) of a batch."""
+    return encoded[:, :N_MEASURES], encoded[:, N_MEASURES:].reshape(len(encoded), -1, N_COLUMNS)
+
+
 class FeatureNet(nn.Module):
     """The mean logits of one network on the measures and two on the beats.
 
@@ -46,8 +52,7 @@ class FeatureNet(nn.Module):
         self.on_beats = nn.ModuleList(BeatNet() for _ in range(N_BRANCHES - 1))
 
     def forward(self, encoded: Tensor) -> Tensor:
-        measures, table = encoded[:, :N_MEASURES], encoded[:, N_MEASURES:]
-        table = table.reshape(len(table), -1, N_COLUMNS)
+        measures, table = split(encoded)
         answers = [self.on_measures(measures), *(branch(table) for branch in self.on_beats)]
         logits = torch.stack(answers, dim=2)
         return logits if self.training else logits.mean(dim=2)
@@ -114,7 +119,11 @@ class BeatNet(nn.Module):
         )
 
     def forward(self, table: Tensor) -> Tensor:
-        """`table` is shaped (record, beat, column); rows of zeros are padding."""
+        logits: Tensor = self.head(self.pooled(table))
+        return logits
+
+    def pooled(self, table: Tensor) -> Tensor:
+        """Sum up tables shaped (record, beat, column), in which rows of zeros are padding."""
         scalars, outline = table[..., :N_SCALARS], table[..., N_SCALARS:]
         present = (scalars != 0).any(dim=2, keepdim=True).float()
         x = functional.silu(self.scalars(scalars) + self.outline(outline)) * present
@@ -124,5 +133,4 @@ class BeatNet(nn.Module):
         count = present.sum(dim=1)
         length = (2 * count.clamp(max=MOST_BEATS) / MOST_BEATS).log()
         pooled = [x.sum(dim=1) / count, (x - 9 * (1 - present)).amax(dim=1), length]
-        logits: Tensor = self.head(torch.cat(pooled, dim=1))
-        return logits
+        return torch.cat(pooled, dim=1)

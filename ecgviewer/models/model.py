@@ -15,6 +15,7 @@ from torch import nn
 from ecgviewer.errors import EcgError
 from ecgviewer.models.cards import CARD_FILE, WEIGHTS_FILE, Card
 from ecgviewer.models.catalogue import (
+    ADAPTED_MODEL,
     IMAGE_MODEL,
     KINDS,
     Architecture,
@@ -22,10 +23,14 @@ from ecgviewer.models.catalogue import (
     model_card,
     model_folder,
 )
-from ecgviewer.models.decision import Decision
+from ecgviewer.models.decision import Decision, calibrated
 from ecgviewer.models.prediction import Prediction, by_label
 from ecgviewer.models.strip import Strip, prepare
 from ecgviewer.signals import Floats
+
+__all__ = ["Model", "Network", "as_batch", "calibrated", "load_model"]
+
+_ON_THE_MAP = (IMAGE_MODEL, ADAPTED_MODEL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +93,7 @@ class Model:
         members, features = {}, None
         for network, own in zip(self.networks, decisions, strict=True):
             members[network.card.name] = _shares(own.logits, network.card)
-            features = own.features if network.card.name == IMAGE_MODEL else features
+            features = own.features if network.card.name in _ON_THE_MAP else features
         overruled = first.stage_label not in ("", card.outputs[probabilities.argmax()])
         return Prediction(
             probabilities=by_label(probabilities, card.outputs),
@@ -112,16 +117,8 @@ def _shares(logits: Floats, card: Card) -> dict[str, float]:
 
 
 def as_batch(encoded: Floats) -> torch.Tensor:
+    """Return one network input as a batch of one."""
     return torch.tensor(encoded[None], dtype=torch.float32)
-
-
-def calibrated(logits: Floats, card: Card) -> Floats:
-    """Turn logits shaped (..., network, class) into probabilities shaped (..., class)."""
-    pooled = np.asarray(card.scales) @ logits + card.biases
-    pooled = np.where([label in card.classes for label in card.outputs], pooled, -np.inf)
-    odds = np.exp(pooled - pooled.max(axis=-1, keepdims=True))
-    probabilities: Floats = odds / odds.sum(axis=-1, keepdims=True)
-    return probabilities
 
 
 def load_model(model: ModelChoice = None) -> Model:

@@ -73,9 +73,13 @@ class WaveformNet(nn.Module):
         return self.pooled_logits(self.trunk(x), x)
 
     def pooled_logits(self, steps: Tensor, x: Tensor) -> Tensor:
+        logits: Tensor = self.head(self.pooled(steps, x))
+        return logits
+
+    def pooled(self, steps: Tensor, x: Tensor) -> Tensor:
+        """Return the mean and the maximum over time of the trunk's `steps` for the input `x`."""
         # Gaps and padding are exact zeros, and are left out of the pooling.
         present = functional.adaptive_max_pool2d((x != 0).float(), (1, steps.shape[-1]))
         steps = steps * present
         mean = steps.sum((2, 3)) / present.sum((2, 3)).clamp(min=1)
-        logits: Tensor = self.head(torch.cat([mean, steps.amax((2, 3))], dim=1))
-        return logits
+        return torch.cat([mean, steps.amax((2, 3))], dim=1)

@@ -14,7 +14,7 @@ from ecgviewer.models import waveform
 from ecgviewer.models.beat_table import N_COLUMNS, N_SCALARS, beat_table
 from ecgviewer.models.features import MOST_BEATS, N_BRANCHES, FeatureNet
 from ecgviewer.models.image import strip_image
-from ecgviewer.models.labels import LABELS
+from ecgviewer.models.labels import LABELS, are_bundled
 from ecgviewer.models.measures import measure
 from ecgviewer.models.model import Model
 from ecgviewer.models.prediction import in_label_order
@@ -25,6 +25,7 @@ from ecgviewer.training.augment import random_crop, reshape_waves
 
 _SMOOTHING = 0.04
 _IMAGES_A_RECORD = 4
+_MOST_OVERSAMPLING = 4
 
 
 @dataclass(frozen=True)
@@ -40,14 +41,25 @@ class Example:
 
 
 @dataclass(frozen=True)
-class Material:
-    """All that a recipe works with. `network` is the part that is to learn."""
+class TrainingSet:
+    """The examples, and all else that a recipe works with.
+
+    Attributes:
+        network: The part of the model that is to learn.
+        settings: How a strip becomes its input.
+        teacher: A model whose answers are half of each target.
+        labels: The model's outputs, which each example's `class_index` counts among.
+    """
 
     examples: Sequence[Example]
     network: nn.Module
     settings: Mapping[str, Any]
     seed: int
     teacher: Model | None
+    labels: Sequence[str] = LABELS
+
+
+Material = TrainingSet  # its name in version 0.1
 
 
 def coarsened(images: Floats, progress: float) -> Floats:
@@ -61,18 +73,27 @@ def coarsened(images: Floats, progress: float) -> Floats:
 class ExampleBatches:
     """What all kinds share: the order of an epoch, and the targets."""
 
-    showings: Floats = np.array([0.7, 1.5, 1.25, 2.0])
+    oversampling: Floats = np.array([0.7, 1.5, 1.25, 2.0])
     """How often an epoch shows a record of each class. Calibration takes the bias out again."""
 
-    def __init__(self, examples: Sequence[Example]) -> None:
+    def __init__(self, examples: Sequence[Example], labels: Sequence[str] = LABELS) -> None:
         if not examples:
             raise EcgError("No training record has beats that this model can read.")
         self.examples = examples
         self.classes = np.array([example.class_index for example in examples])
-        self.targets = np.eye(len(LABELS))[self.classes] * (1 - _SMOOTHING) + _SMOOTHING / 4
+        certain = np.eye(len(labels))[self.classes]
+        self.targets = certain * (1 - _SMOOTHING) + _SMOOTHING / len(labels)
+        if not are_bundled(labels):
+            counts = certain.sum(axis=0).clip(1)
+            self.oversampling = np.sqrt(counts.max() / counts).clip(max=_MOST_OVERSAMPLING)
+
+    @property
+    def showings(self) -> Floats:
+        """The name of `oversampling` in version 0.1."""
+        return self.oversampling
 
     def order(self, rng: np.random.Generator) -> Indices:
-        counts = (self.showings[self.classes] + rng.random(len(self.classes))).astype(int)
+        counts = (self.oversampling[self.classes] + rng.random(len(self.classes))).astype(int)
         return rng.permutation(np.repeat(np.arange(len(counts)), counts))
 
     def version(self, index: int, rng: np.random.Generator) -> int:
@@ -83,8 +104,8 @@ class ExampleBatches:
 class WaveformBatches(ExampleBatches):
     """Crops of one length a batch, slightly stretched and reshaped."""
 
-    def __init__(self, material: Material) -> None:
-        super().__init__(material.examples)
+    def __init__(self, material: TrainingSet) -> None:
+        super().__init__(material.examples, material.labels)
 
     def batch(
         self, chosen: Indices, progress: float, rng: np.random.Generator
@@ -109,8 +130,10 @@ class WaveformBatches(ExampleBatches):
 class FeatureBatches(ExampleBatches):
     """Features of each record as it is, as another device's, and of a short crop of that."""
 
-    def __init__(self, material: Material) -> None:
-        super().__init__([example for example in material.examples if example.is_readable])
+    def __init__(self, material: TrainingSet) -> None:
+        super().__init__(
+            [example for example in material.examples if example.is_readable], material.labels
+        )
         rng = np.random.default_rng(0)
         rows, self.tables = [], []
         for example in tqdm(self.examples, "measuring", leave=False, disable=None):
@@ -142,8 +165,10 @@ class FeatureBatches(ExampleBatches):
 class ImageBatches(ExampleBatches):
     """Averaged images of random stretches, so of random subsets of a record's beats."""
 
-    def __init__(self, material: Material) -> None:
-        super().__init__([example for example in material.examples if example.is_readable])
+    def __init__(self, material: TrainingSet) -> None:
+        super().__init__(
+            [example for example in material.examples if example.is_readable], material.labels
+        )
         self.teacher, self.settings = material.teacher, material.settings
         self.drawn: dict[tuple[int, int], tuple[Floats, Floats]] = {}
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_softmax
 
-from ecgviewer.models.labels import LABELS
+from ecgviewer.models.labels import LABELS, are_bundled, output_labels
 from ecgviewer.signals import Floats, Indices
 
 UNCERTAIN_BELOW = 0.7
@@ -24,15 +24,16 @@ def fit_calibration(
     `logits` is shaped (record, network, class). With several networks, the scales are also
     their weights in the combination.
     """
-    count = logits.shape[1]
-    start = np.array([1 / count] * count + [0.0] * len(LABELS))
-    ruled_out = np.where([label in classes for label in LABELS], 0, -np.inf)
+    count, outputs = logits.shape[1], output_labels(classes)
+    weights = _CLASS_WEIGHTS if are_bundled(classes) else np.ones(len(outputs))
+    start = np.array([1 / count] * count + [0.0] * len(outputs))
+    ruled_out = np.where([label in classes for label in outputs], 0, -np.inf)
 
     def loss(values: Floats) -> float:
         pooled = log_softmax(values[:count] @ logits + values[count:] + ruled_out, axis=1)
-        fit = -_CLASS_WEIGHTS[truth] @ pooled[np.arange(len(truth)), truth]
+        fit = -weights[truth] @ pooled[np.arange(len(truth)), truth]
         return float(fit + _PULL * np.sum((values - start) ** 2))
 
-    bounds = [(0, None)] * count + [(None, None)] * len(LABELS)
+    bounds = [(0, None)] * count + [(None, None)] * len(outputs)
     fitted = np.round(minimize(loss, start, bounds=bounds).x, 4).tolist()
     return fitted[:count], fitted[count:]

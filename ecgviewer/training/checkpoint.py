@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from safetensors import SafetensorError, safe_open
 from safetensors.torch import save_file
@@ -14,6 +15,7 @@ from ecgviewer.errors import EcgError
 from ecgviewer.storage import atomic_path
 
 FORMAT_VERSION = 1
+_ADVICE = "Choose another output folder, or delete the checkpoint to start again."
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Checkpoint:
         """Load the stored state, if there is one, and return the number of finished epochs."""
         if not self.path.exists():
             return 0
-        epochs_done, tensors = self._read()
+        _, epochs_done, tensors = self._read()
         network.load_state_dict(_below("network/", tensors))
         for number, optimiser in enumerate(optimisers):
             packed = optimiser.state_dict()
@@ -47,8 +49,11 @@ class Checkpoint:
             optimiser.load_state_dict(packed)
         return epochs_done
 
-    def _read(self) -> tuple[int, dict[str, Tensor]]:
-        advice = "Choose another output folder, or delete the checkpoint to start again."
+    def stored_run(self) -> dict[str, Any]:
+        """Return the `run` that the file was saved with."""
+        return self._read()[0]
+
+    def _read(self) -> tuple[dict[str, Any], int, dict[str, Tensor]]:
         try:
             with safe_open(self.path, "pt") as stored:
                 header = json.loads(stored.metadata()["checkpoint"])
@@ -56,13 +61,13 @@ class Checkpoint:
                 tensors = {name: stored.get_tensor(name).clone() for name in names}
             version, run, epochs_done = header["version"], header["run"], header["epochs_done"]
         except (SafetensorError, OSError, ValueError, KeyError, TypeError) as error:
-            raise EcgError(f"{self.path} is damaged ({error}). {advice}") from error
+            raise EcgError(f"{self.path} is damaged ({error}). {_ADVICE}") from error
         if version != FORMAT_VERSION:
-            raise EcgError(f"{self.path} was written by a newer ECG Viewer. {advice}")
+            raise EcgError(f"{self.path} was written by a newer ECG Viewer. {_ADVICE}")
         wanted = json.loads(json.dumps(self.run))
         if changed := [name for name in wanted if wanted[name] != run.get(name)]:
-            raise EcgError(f"{self.path} is from a run with other {', '.join(changed)}. {advice}")
-        return epochs_done, tensors
+            raise EcgError(f"{self.path} is from a run with other {', '.join(changed)}. {_ADVICE}")
+        return run, epochs_done, tensors
 
 
 def _below(prefix: str, tensors: Mapping[str, Tensor]) -> dict[str, Tensor]:

@@ -18,7 +18,7 @@ from ecgviewer.errors import EcgError
 from ecgviewer.models.batch import run_jobs
 from ecgviewer.models.catalogue import IMAGE_KINDS, KINDS
 from ecgviewer.models.image import settings_for, strip_image
-from ecgviewer.models.labels import LABELS, NOISY
+from ecgviewer.models.labels import LABELS, NOISY, are_bundled
 from ecgviewer.models.published.forest import TREES, Forest
 from ecgviewer.models.strip import prepare
 from ecgviewer.signals import Floats, Indices, Mask
@@ -28,6 +28,7 @@ from ecgviewer.training.checkpoint import Checkpoint
 from ecgviewer.training.dataset import (
     REPORT_FOLD,
     Entry,
+    LabelSource,
     class_indices,
     deal_folds,
     digest,
@@ -61,18 +62,22 @@ def cross_validate(
     plan: Comparison,
     jobs: int | None = None,
     scheduler: str | None = None,
+    source: LabelSource | None = None,
 ) -> dict[tuple[str, str], Scores]:
     """Return the scores by model and representation, with the scored folds' answers pooled."""
     for name in set(models) - set(IMAGE_KINDS):
         raise EcgError(f"{name} cannot be cross-validated; choose from {', '.join(IMAGE_KINDS)}.")
-    entries = [entry for entry in list_entries(folder.resolve()) if entry.fold != REPORT_FOLD]
+    entries = [e for e in list_entries(folder.resolve(), source) if e.fold != REPORT_FOLD]
+    if not are_bundled(entry.label for entry in entries):
+        raise EcgError("Only the labels N, A, O and ~ can be cross-validated.")
     if not 2 <= plan.folds <= len(entries) or not 1 <= plan.run_folds <= plan.folds:
         raise EcgError(
             f"Cannot run {plan.run_folds} of {plan.folds} folds of {len(entries)} records."
         )
     plan = replace(plan, output=plan.output.resolve())
     _claim_folder(plan, entries)
-    dealt = deal_folds({entry.name: entry.label for entry in entries}, plan.folds)
+    patients = {entry.name: entry.patient for entry in entries if entry.patient}
+    dealt = deal_folds({entry.name: entry.label for entry in entries}, plan.folds, patients)
     data = _Data(plan, entries, np.array([dealt[entry.name] for entry in entries]))
     run = partial(run_jobs, jobs=jobs, scheduler=scheduler)
     chunks = [

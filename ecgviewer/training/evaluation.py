@@ -1,18 +1,20 @@
 """Running a model over labelled data and scoring it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+from tqdm import tqdm
 
+from ecgviewer.cohort.rows import class_of
 from ecgviewer.errors import EcgError
-from ecgviewer.models import LABELS, Card, Prediction, classify_record, rhythm_timeline
+from ecgviewer.models import Card, Prediction, classify_record, rhythm_timeline
 from ecgviewer.models.batch import for_each
-from ecgviewer.models.catalogue import ModelChoice, model_card
-from ecgviewer.models.labels import AF
-from ecgviewer.models.prediction import Probabilities, in_label_order
+from ecgviewer.models.catalogue import ADAPTED_MODEL, ModelChoice, model_card
+from ecgviewer.models.labels import AF, are_bundled
+from ecgviewer.models.learned import learned_records, record_key
 from ecgviewer.records import find_records, read_record
 from ecgviewer.signals import Floats
 from ecgviewer.training.af_scoring import (
@@ -23,10 +25,11 @@ from ecgviewer.training.af_scoring import (
     record_counts,
     score_af,
 )
-from ecgviewer.training.dataset import Entry, class_indices, digest
+from ecgviewer.training.dataset import Entry, Reader, class_indices, digest
 from ecgviewer.training.roc import RocScores, score_roc
-from ecgviewer.training.scoring import Scores, score, score_variant
+from ecgviewer.training.scoring import Scores, answer_table, score, score_variant
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
@@ -35,29 +38,49 @@ def was_trained_on(card: Card, entries: Sequence[Entry]) -> bool:
     return card.training.get("data_digest") == digest(entries)
 
 
+def learned_among(
+    paths: Iterable[Path], model: ModelChoice, reader: Reader = read_record
+) -> set[Path] | None:
+    """Return those of these records that the model has learned from, judged by their content.
+
+    Returns None for a model that kept no list of its records.
+    """
+    keys = learned_records(model)
+    if keys is None:
+        return None
+    checked = tqdm(paths, "checking", leave=False, disable=None, delay=1)
+    return {path for path in checked if record_key(reader(path)) in keys}
+
+
+def in_classes(entries: Sequence[Entry], card: Card) -> list[Entry]:
+    """Return the entries whose label means one of the model's classes, labelled as that class."""
+    meant = (replace(entry, label=class_of(entry.label, card.outputs)) for entry in entries)
+    if known := [entry for entry in meant if entry.label in card.classes]:
+        return known
+    raise EcgError(f"No record has one of this model's labels, {' and '.join(card.classes)}.")
+
+
 def evaluate_classes(entries: Sequence[Entry], model: ModelChoice) -> Scores | RocScores:
-    """Score the four classes, or only the records of the two that the model knows."""
+    """Score a model on those of the `entries` whose label is one of its classes."""
     card = model_card(model)
-    entries = [entry for entry in entries if entry.label in card.classes]
-    if not entries:
-        raise EcgError(f"No record has one of this model's labels, {' and '.join(card.classes)}.")
-    predictions, truth = _predict([entry.path for entry in entries], model), class_indices(entries)
-    probabilities = _table([each.probabilities for each in predictions])
-    if set(card.classes) != set(LABELS):
-        return score_roc(truth == LABELS.index(AF), probabilities[:, LABELS.index(AF)])
-    variants = []
+    entries = in_classes(entries, card)
+    predictions = _all_of(lambda entry: classify_record(entry.open(), model=model), entries)
+    answers = [each.probabilities for each in predictions]
+    if set(card.classes) == {"N", AF} and card.name != ADAPTED_MODEL:
+        is_af = np.array([entry.label == AF for entry in entries])
+        return score_roc(is_af, np.array([answer[AF] for answer in answers]))
+    labels, probabilities = answer_table(answers, [k for k in card.outputs if k in card.classes])
+    truth, variants = class_indices(entries, labels), []
     for name in card.variants:
-        own = _table([each.variants.get(name, each.probabilities) for each in predictions])
-        variants.append(score_variant(name, truth, own.argmax(1), probabilities.argmax(1)))
-    return replace(score(truth, probabilities), variants=variants)
-
-
-def _table(answers: Sequence[Probabilities]) -> Floats:
-    return np.array([in_label_order(answer) for answer in answers])
+        own = [each.variants.get(name, each.probabilities) for each in predictions]
+        called = answer_table(own, labels)[1].argmax(axis=1)
+        variants.append(score_variant(name, truth, called, probabilities.argmax(axis=1), labels))
+    return replace(score(truth, probabilities, labels), variants=variants)
 
 
 def evaluate_af(folder: Path, model: ModelChoice) -> AfScores:
     """Score AF against all other rhythms of the folder's `labels.csv`, record by record."""
+    _require_af_class(model)
     is_af = read_rhythm_table(folder)
     paths = {path.stem: path for path in find_records(folder)}
     if absent := sorted(is_af.keys() - paths.keys()):
@@ -68,6 +91,7 @@ def evaluate_af(folder: Path, model: ModelChoice) -> AfScores:
 
 def evaluate_timelines(paths: Sequence[Path], model: ModelChoice) -> AfScores:
     """Score timelines by duration. A record without rhythm annotations counts as free of AF."""
+    _require_af_class(model)
 
     def counts(path: Path) -> Floats:
         record = read_record(path)
@@ -78,14 +102,20 @@ def evaluate_timelines(paths: Sequence[Path], model: ModelChoice) -> AfScores:
     return score_af(np.array(_all_of(counts, paths)))
 
 
+def _require_af_class(model: ModelChoice) -> None:
+    classes = model_card(model).classes
+    if AF not in classes or not are_bundled(classes):
+        raise EcgError(f"This model has no class for AF; its classes are {', '.join(classes)}.")
+
+
 def _predict(paths: Sequence[Path], model: ModelChoice) -> list[Prediction]:
     return _all_of(lambda path: classify_record(read_record(path), model=model), paths)
 
 
-def _all_of(work: Callable[[Path], Result], paths: Sequence[Path]) -> list[Result]:
+def _all_of(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     # A score over whichever records happened to open would mislead.
     results = []
-    for result in for_each(work, paths, "scoring"):
+    for result in for_each(work, items, "scoring"):
         if isinstance(result, EcgError):
             raise result
         results.append(result)

@@ -11,7 +11,7 @@ from ecgviewer.models.published import rubin, rubin_features, spectrogram_cnn
 from ecgviewer.models.published.forest import Forest
 from ecgviewer.models.published.multiscale import ScaleNet, spectra_of
 from ecgviewer.signals import Floats, Indices
-from ecgviewer.training.batches import Example, ExampleBatches, Material
+from ecgviewer.training.batches import Example, ExampleBatches, TrainingSet
 
 _SHORTEST_S = 9
 _LEAST_COLUMNS_A_RECORD = 16
@@ -25,7 +25,7 @@ def _recolour(spectra: Floats, rng: np.random.Generator) -> Floats:
     return recoloured
 
 
-def _past_the_gate(material: Material) -> list[tuple[Example, rubin_features.Reading]]:
+def _past_the_gate(material: TrainingSet) -> list[tuple[Example, rubin_features.Reading]]:
     examples = tqdm(material.examples, "finding beats", leave=False, disable=None)
     pairs = [(example, rubin_features.read(example.versions[0])) for example in examples]
     return [pair for pair in pairs if pair[1].quality > material.settings["quality_gate"]]
@@ -35,15 +35,15 @@ class RubinBatches(ExampleBatches):
     """One segment a record, from a random beat on."""
 
     # Normal and Other stay as they come, since the boosted step takes over where they are close.
-    showings = np.array([1.0, 2.0, 1.0, 2.0])
+    oversampling = np.array([1.0, 2.0, 1.0, 2.0])
 
-    def __init__(self, material: Material) -> None:
+    def __init__(self, material: TrainingSet) -> None:
         passed = _past_the_gate(material)
         super().__init__([example for example, _ in passed])
         assert isinstance(material.network, rubin.SegmentNet)
         self.network, self.readings = material.network, [reading for _, reading in passed]
         # The secondary network answers for few records, so it gets less of the time.
-        self.showings = self.showings / (1 if self.network.seconds > _SHORTEST_S else 2)
+        self.oversampling = self.oversampling / (1 if self.network.seconds > _SHORTEST_S else 2)
 
     def batch(
         self, chosen: Indices, progress: float, rng: np.random.Generator
@@ -56,7 +56,7 @@ class RubinBatches(ExampleBatches):
         return _recolour(np.array(segments), rng)[:, None], self.targets[chosen]
 
 
-def fit_booster(material: Material) -> None:
+def fit_booster(material: TrainingSet) -> None:
     assert isinstance(material.network, rubin.RubinSystem)
     wanted = (rubin.NORMAL, rubin.OTHER)
     pairs = [pair for pair in _past_the_gate(material) if pair[0].class_index in wanted]
@@ -84,8 +84,8 @@ def random_spectra(
 class ScaleBatches(ExampleBatches):
     """Random segments of one level's length."""
 
-    def __init__(self, material: Material) -> None:
-        super().__init__(material.examples)
+    def __init__(self, material: TrainingSet) -> None:
+        super().__init__(material.examples, material.labels)
         assert isinstance(material.network, ScaleNet)
         self.columns = material.network.columns
 
@@ -100,10 +100,10 @@ class ScaleBatches(ExampleBatches):
 class LongWindowBatches(ExampleBatches):
     """About as many AF records as normal ones, flipped in time and scaled in frequency."""
 
-    showings = np.array([0.3, 1.5, 0.0, 0.0])
+    oversampling = np.array([0.3, 1.5, 0.0, 0.0])
 
-    def __init__(self, material: Material) -> None:
-        super().__init__(material.examples)
+    def __init__(self, material: TrainingSet) -> None:
+        super().__init__(material.examples, material.labels)
         self.signals = [list(map(spectrogram_cnn.narrowed, e.versions)) for e in self.examples]
 
     def batch(
@@ -120,7 +120,7 @@ class LongWindowBatches(ExampleBatches):
         return _recolour(np.array(images), rng)[:, None], self.targets[chosen]
 
 
-def grow_forest(material: Material) -> None:
+def grow_forest(material: TrainingSet) -> None:
     assert isinstance(material.network, Forest)
     examples = [example for example in material.examples if example.is_readable]
     if not examples:
@@ -128,4 +128,6 @@ def grow_forest(material: Material) -> None:
     drawing = tqdm(examples, "drawing", leave=False, disable=None)
     images = np.array([strip_image(each.versions[0], material.settings).values for each in drawing])
     classes = np.array([example.class_index for example in examples])
-    material.network.grow(images, classes, material.settings["trees"], material.seed)
+    material.network.grow(
+        images, classes, material.settings["trees"], material.seed, len(material.labels)
+    )

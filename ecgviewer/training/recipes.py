@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ecgviewer.models.published.multiscale import LEVELS
 from ecgviewer.training import published_batches as published
-from ecgviewer.training.batches import FeatureBatches, ImageBatches, Material, WaveformBatches
+from ecgviewer.training.batches import FeatureBatches, ImageBatches, TrainingSet, WaveformBatches
 from ecgviewer.training.loop import Batches, Schedule
 
 _DEVICES = "other rates, bandwidths, polarity and gain, mains hum, baseline wander; "
@@ -17,31 +17,36 @@ class Recipe:
     """The loop runs on each of the network's `parts` in turn, and `finish` then fits the rest.
 
     Attributes:
+        augmentation: How the batches vary a record, in words for the card.
         teacher: The member that this network learns from as part of a combined model.
         departures: What differs from the paper, for the card.
+        uses_other_devices: Whether each record is also shown as another device would record it.
     """
 
     schedule: Schedule | None
-    batches: Callable[[Material], Batches] | None
+    batches: Callable[[TrainingSet], Batches] | None
     augmentation: str
     teacher: str = ""
     parts: tuple[str, ...] = ("",)
-    finish: Callable[[Material], None] | None = None
+    finish: Callable[[TrainingSet], None] | None = None
     departures: tuple[str, ...] = ()
+    uses_other_devices: bool = False
 
     @property
-    def uses_other_devices(self) -> bool:
-        return self.augmentation.startswith(_DEVICES)
+    def all_augmentation(self) -> str:
+        """The words of `augmentation`, after those for the other devices."""
+        return _DEVICES * self.uses_other_devices + self.augmentation
 
 
 _ON_IMAGES = Recipe(
     Schedule(18, batch_size=32, learning_rate=3e-3, weight_decay=0.1, may_use_bfloat16=True),
     ImageBatches,
-    _DEVICES
-    + "random stretches of 10 s and more, stretched time, frequency response, image contrast",
+    "random stretches of 10 s and more, stretched time, frequency response, image contrast",
+    uses_other_devices=True,
     departures=(
         "The signal is levelled and limited between the beats, and bursts of noise are left out.",
         "The image is shown as its fourth root, and in a Kalman image λ grows with frequency.",
+        "Algorithm 1 estimates each beat's segment apart; we cut them all from one spectrogram.",
         "Beats come from the default detector, not from Pan–Tompkins.",
         f"Fewer epochs than the paper's 60, with augmentation. {_OWN_LOOP}",
     ),
@@ -49,7 +54,8 @@ _ON_IMAGES = Recipe(
 _ON_LONG_WINDOWS = Recipe(
     Schedule(40, batch_size=32, learning_rate=3e-3, weight_decay=0.1, may_use_bfloat16=True),
     published.LongWindowBatches,
-    _DEVICES + "flips in time, frequency scaled by ±10%, crops, frequency response",
+    "flips in time, frequency scaled by ±10%, crops, frequency response",
+    uses_other_devices=True,
     departures=(
         "The image holds 64×64 logarithmic amplitudes, not 224×224 colours.",
         "Each epoch draws other normal records; the thesis keeps one draw.",
@@ -62,13 +68,14 @@ RECIPES = {
     "waveform": Recipe(
         Schedule(40, batch_size=32, learning_rate=4e-3, weight_decay=0.1, may_use_bfloat16=True),
         WaveformBatches,
-        _DEVICES + "crops of 10 to 28 s, stretched time, polarity, gain, "
-        "frequency and phase response, noise",
+        "crops of 10 to 28 s, stretched time, polarity, gain, frequency and phase response, noise",
+        uses_other_devices=True,
     ),
     "features": Recipe(
         Schedule(24, batch_size=64, learning_rate=4e-3, weight_decay=0.3),
         FeatureBatches,
-        _DEVICES + "crops of 10 to 20 s, runs of beats, heart rate, wave size, dropped measures",
+        "crops of 10 to 20 s, runs of beats, heart rate, wave size, dropped measures",
+        uses_other_devices=True,
     ),
     "rubin": Recipe(
         Schedule(15, batch_size=32, learning_rate=4e-3, weight_decay=0.1, may_use_bfloat16=True),
@@ -90,7 +97,8 @@ RECIPES = {
     "multiscale": Recipe(
         Schedule(20, batch_size=32, learning_rate=4e-3, weight_decay=0.05, may_use_bfloat16=True),
         published.ScaleBatches,
-        _DEVICES + "random starts, stretched time, frequency response",
+        "random starts, stretched time, frequency response",
+        uses_other_devices=True,
         parts=tuple(map(str, range(LEVELS))),
         departures=(
             "The spectrogram is logarithmic, and of the signal from 0.5 to 40 Hz.",

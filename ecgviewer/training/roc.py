@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import rankdata
 
 from ecgviewer.signals import Floats, Indices, Mask
 from ecgviewer.training.scoring import Estimate, bootstrap, percent
@@ -24,23 +23,26 @@ class RocScores:
 
 def area_under_curve(is_af: Mask, p_af: Floats) -> float:
     """The chance that an AF record ranks above a normal one; NaN without both."""
-    positives, negatives = int(is_af.sum()), int((~is_af).sum())
-    above = rankdata(p_af)[is_af].sum() - positives * (positives + 1) / 2
-    return percent(above, positives * negatives) / 100
+    from sklearn.metrics import roc_auc_score
+
+    return float(roc_auc_score(is_af, p_af)) if _has_both(is_af) else np.nan
 
 
 def roc_corners(is_af: Mask, p_af: Floats) -> Floats:
-    order = np.argsort(-p_af)
-    last_of_value = np.append(np.diff(p_af[order]) != 0, True)
-    counts = np.column_stack([~is_af[order], is_af[order]]).cumsum(axis=0)[last_of_value]
-    counts = np.vstack([[0, 0], counts])
-    steps = np.diff(counts, axis=0)
-    turns = steps[:-1, 0] * steps[1:, 1] != steps[:-1, 1] * steps[1:, 0]
-    corners: Floats = 100 * counts[np.r_[True, turns, True]] / np.maximum(counts[-1], 1)
-    return corners
+    """Return the ROC curve as rows of (false positives, sensitivity) in percent."""
+    from sklearn.metrics import roc_curve
+
+    if not _has_both(is_af):
+        return np.empty((0, 2))
+    return 100 * np.column_stack(roc_curve(is_af, p_af)[:2])
+
+
+def _has_both(is_af: Mask) -> bool:
+    return bool(is_af.any() and not is_af.all())
 
 
 def score_roc(is_af: Mask, p_af: Floats) -> RocScores:
+    """Score the probabilities of AF against whether each record is AF."""
     right = (p_af > 0.5) == is_af
 
     def statistics(rows: Indices) -> Floats:

@@ -1,11 +1,12 @@
 """Scores of predictions against reference labels. The one scorer for every model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ecgviewer.models.labels import LABELS
+from ecgviewer.models.labels import LABELS, NOISY
+from ecgviewer.models.prediction import Probabilities
 from ecgviewer.signals import Floats, Indices
 
 _RESAMPLES = 2000
@@ -48,7 +49,15 @@ class Variant:
 
 @dataclass(frozen=True)
 class Scores:
-    """F1 and accuracy are percentages. `confusion` has a row for each reference class."""
+    """A classifier's scores on a set of records.
+
+    Attributes:
+        challenge_score: The CinC 2017 score in percent. For other classes than the bundled four,
+            it is the mean F1 of those that occur.
+        f1: In percent, by label. Its keys are also the rows and columns of `confusion`.
+        accuracy: In percent.
+        confusion: A row for each reference class, and a column for each predicted one.
+    """
 
     records: int
     challenge_score: Estimate
@@ -58,6 +67,11 @@ class Scores:
     confusion: list[list[int]]
     coverage: list[Coverage]
     variants: list[Variant] = field(default_factory=list)
+
+    @property
+    def is_of_challenge(self) -> bool:
+        """Whether the classes are those of CinC 2017."""
+        return tuple(self.f1) == LABELS
 
 
 def confusion_matrix(truth: Indices, predicted: Indices, classes: int = len(LABELS)) -> Indices:
@@ -80,6 +94,12 @@ def challenge_score(confusion: Indices) -> float:
     return float(f1_by_class(confusion)[:3].mean())
 
 
+def _headline_score(confusion: Indices, labels: Sequence[str]) -> float:
+    if tuple(labels) == LABELS:
+        return challenge_score(confusion)
+    return float(f1_by_class(confusion)[confusion.any(axis=1)].mean())
+
+
 def calibration_error(confidence: Floats, correct: Floats) -> float:
     """The expected calibration error of the top label, over ten bins of equal width."""
     bins = np.minimum((confidence * _CALIBRATION_BINS).astype(int), _CALIBRATION_BINS - 1)
@@ -98,25 +118,28 @@ def bootstrap(statistics: Callable[[Indices], Floats], count: int) -> list[Estim
     return estimates
 
 
-def score_variant(name: str, truth: Indices, own: Indices, system: Indices) -> Variant:
+def score_variant(
+    name: str, truth: Indices, own: Indices, system: Indices, labels: Sequence[str] = LABELS
+) -> Variant:
     """Compare a variant's predicted classes with those of the system as it is shipped."""
 
     def statistics(rows: Indices) -> Floats:
-        scores = [challenge_score(confusion_matrix(truth[rows], p[rows])) for p in (own, system)]
+        confusions = (confusion_matrix(truth[rows], p[rows], len(labels)) for p in (own, system))
+        scores = [_headline_score(confusion, labels) for confusion in confusions]
         return np.array([scores[0], scores[1] - scores[0]])
 
     return Variant(name, *bootstrap(statistics, len(truth)))
 
 
-def score(truth: Indices, probabilities: Floats) -> Scores:
-    """Score probabilities shaped (record, class) against the reference class indices."""
+def score(truth: Indices, probabilities: Floats, labels: Sequence[str] = LABELS) -> Scores:
+    """Score probabilities shaped (record, class) against reference indices into `labels`."""
     predicted, confidence = probabilities.argmax(axis=1), probabilities.max(axis=1)
     correct = (predicted == truth).astype(float)
 
     def statistics(rows: Indices) -> Floats:
-        confusion = confusion_matrix(truth[rows], predicted[rows])
+        confusion = confusion_matrix(truth[rows], predicted[rows], len(labels))
         error = calibration_error(confidence[rows], correct[rows])
-        overall = challenge_score(confusion), 100 * correct[rows].mean(), error
+        overall = _headline_score(confusion, labels), 100 * correct[rows].mean(), error
         return np.array([*overall, *f1_by_class(confusion)])
 
     challenge, accuracy, error, *f1 = bootstrap(statistics, len(truth))
@@ -128,9 +151,26 @@ def score(truth: Indices, probabilities: Floats) -> Scores:
     return Scores(
         records=len(truth),
         challenge_score=challenge,
-        f1=dict(zip(LABELS, f1, strict=True)),
+        f1=dict(zip(labels, f1, strict=True)),
         accuracy=accuracy,
         calibration_error=error,
-        confusion=confusion_matrix(truth, predicted).tolist(),
+        confusion=confusion_matrix(truth, predicted, len(labels)).tolist(),
         coverage=coverage,
     )
+
+
+def answer_table(
+    answers: Sequence[Probabilities], classes: Sequence[str]
+) -> tuple[tuple[str, ...], Floats]:
+    """Return the labels to score by, and the `answers` of a model of `classes` as (record, label).
+
+    A record in which no rhythm could be read counts as called "~", even if that is no class.
+    """
+    table = np.array([[answer.get(label, 0.0) for label in classes] for answer in answers])
+    unread = ~table.any(axis=1)
+    if not unread.any():
+        return tuple(classes), table
+    if NOISY in classes:
+        table[unread, classes.index(NOISY)] = 1
+        return tuple(classes), table
+    return (*classes, NOISY), np.column_stack([table, unread])

@@ -13,32 +13,57 @@ from tqdm import tqdm
 
 from ecgviewer.errors import EcgError
 from ecgviewer.models.cards import CARD_FILE, WEIGHTS_FILE, Card
-from ecgviewer.models.catalogue import KINDS
-from ecgviewer.models.labels import LABELS
+from ecgviewer.models.catalogue import ADAPTED_MODEL, KINDS, model_folder
+from ecgviewer.models.learned import learned_records, record_key, write_learned
 from ecgviewer.models.model import Model, Network, load_model
-from ecgviewer.models.strip import prepare
+from ecgviewer.models.strip import FIRST_PREPROCESSING, PREPROCESSING, prepare
 from ecgviewer.storage import atomic_path, make_folder
 from ecgviewer.training.augment import as_another_device
-from ecgviewer.training.batches import Example, Material
+from ecgviewer.training.batches import Example, TrainingSet
 from ecgviewer.training.calibration import fit_calibration
 from ecgviewer.training.checkpoint import Checkpoint
 from ecgviewer.training.dataset import Entry, class_indices
 from ecgviewer.training.loop import Schedule, fit
-from ecgviewer.training.provenance import Run, identity, untrained_card
+from ecgviewer.training.provenance import Run, identity, starts_from_bundled, untrained_card
 from ecgviewer.training.recipes import RECIPES
 from ecgviewer.training.transfer import start_from
 
 __all__ = ["CHECKPOINT_FILE", "Run", "train"]
 
 CHECKPOINT_FILE = "checkpoint.safetensors"
+"""The file in a model's folder that a run goes on from. It can be deleted once the run is over."""
 
 
 def train(name: str, output: Path, run: Run) -> Card:
     """Train the named model into `output`, going on from any checkpoint there.
 
     A combined model keeps its members in subfolders, and trains those that are not finished.
+
+    Args:
+        name: A row of `catalogue.KINDS`. For "adapted", see `adaptation.adapt`.
+        output: The model's folder. One that holds another run is refused.
+        run: The records and the user's choices.
+
+    Returns:
+        The calibrated card, which is also in `output`.
     """
-    card, members = untrained_card(name, run), KINDS[name].members
+    if name == ADAPTED_MODEL:
+        raise EcgError("An adapted model is trained by `training.adaptation.adapt`.")
+    return _train(name, output, run, _preprocessing_of(output))
+
+
+def _preprocessing_of(output: Path) -> int:
+    """A run that an earlier version began goes on with that version's preprocessing."""
+    for card in [*output.glob(CARD_FILE), *output.glob(f"*/{CARD_FILE}")]:
+        return Card.read(card.parent).preprocessing
+    for path in [*output.glob(f"*{CHECKPOINT_FILE}"), *output.glob(f"*/{CHECKPOINT_FILE}")]:
+        return int(Checkpoint(path, {}).stored_run().get("preprocessing", FIRST_PREPROCESSING))
+    return PREPROCESSING
+
+
+def _train(name: str, output: Path, run: Run, preprocessing: int) -> Card:
+    card = replace(untrained_card(name, run), preprocessing=preprocessing)
+    members = KINDS[name].members
     run = replace(run, split=run.split.of_classes(card.classes))
     make_folder(output)
     if (output / CARD_FILE).exists() and not _holds(output, card):
@@ -47,10 +72,26 @@ def train(name: str, output: Path, run: Run) -> Card:
         teacher = RECIPES[member].teacher
         own_run = replace(run, teacher=output / teacher if teacher else None)
         if not _holds(output / member, untrained_card(member, own_run)):
-            train(member, output / member, own_run)
+            _train(member, output / member, own_run, preprocessing)
     networks = [load_model(output / member).networks[0] for member in members]
     model = Model(card, tuple(networks or [_train_network(card, output, run)]))
     card = _calibrate(model, run.split.calibration)
+    return _write(card, output, run)
+
+
+def _write(card: Card, output: Path, run: Run) -> Card:
+    """Store the card, with the leads and records that the model has learned from."""
+    keys, leads = set(), set()
+    for entry in [*run.split.training, *run.split.calibration]:
+        record = entry.open()
+        keys.add(record_key(record))
+        leads.add(record.default_lead)
+    # What a teacher or the first weights had learned has been passed on.
+    sources = [run.teacher, card.name if starts_from_bundled(card.name, run) else None]
+    if run.initial_weights and (run.initial_weights.parent / CARD_FILE).is_file():
+        sources.append(run.initial_weights.parent)
+    write_learned(output, keys.union(*(learned_records(each) or () for each in sources if each)))
+    card = replace(card, training={**card.training, "leads": sorted(leads)})
     card.write(output)
     return card
 
@@ -62,28 +103,33 @@ def _holds(folder: Path, card: Card) -> bool:
 def _train_network(card: Card, output: Path, run: Run) -> Network:
     recipe = RECIPES[card.name]
     torch.manual_seed(run.seed)
-    network = KINDS[card.name].build()
+    network = KINDS[card.name].build(len(card.outputs))
     if run.initial_weights:
         start_from(network, run.initial_weights)
+    elif starts_from_bundled(card.name, run):
+        start_from(network, model_folder(card.name) / WEIGHTS_FILE)
 
     @cache
-    def material() -> Material:
-        examples = _read_examples(run.split.training, run.seed, recipe.uses_other_devices)
+    def training_set() -> TrainingSet:
+        examples = _read_examples(run.split.training, card, run.seed, recipe.uses_other_devices)
         teacher = load_model(run.teacher) if run.teacher else None
-        return Material(examples, network, card.settings, run.seed, teacher)
+        return TrainingSet(examples, network, card.settings, run.seed, teacher, card.outputs)
 
     if recipe.batches:
         schedule = Schedule(**card.training["schedule"])
         for name in recipe.parts:
             part = network.get_submodule(name)
             path = output / (f"{name}-{CHECKPOINT_FILE}" if name else CHECKPOINT_FILE)
-            checkpoint = Checkpoint(path, {**identity(card), "settings": card.settings})
+            same = {**identity(card), "settings": card.settings}
+            if card.preprocessing != FIRST_PREPROCESSING:
+                same["preprocessing"] = card.preprocessing
+            checkpoint = Checkpoint(path, same)
             if checkpoint.restore(part, ()) < schedule.epochs:
-                batches = recipe.batches(replace(material(), network=part))
+                batches = recipe.batches(replace(training_set(), network=part))
                 report = partial(_report, f"{card.name} {name}".strip(), schedule.epochs)
                 fit(part, batches, schedule, run.seed, checkpoint, report)
     if recipe.finish:
-        recipe.finish(material())
+        recipe.finish(training_set())
     with atomic_path(output / WEIGHTS_FILE) as scratch:
         scratch.write_bytes(save({k: v.contiguous() for k, v in network.state_dict().items()}))
     return Network(card, network.eval())
@@ -93,28 +139,31 @@ def _report(title: str, epochs: int, epoch: int, loss: float) -> None:
     tqdm.write(f"{title}: epoch {epoch}/{epochs}, loss {loss:.3f}", sys.stderr)
 
 
-def _read_examples(entries: Sequence[Entry], seed: int, other_devices: bool) -> list[Example]:
+def _read_examples(
+    entries: Sequence[Entry], card: Card, seed: int, other_devices: bool
+) -> list[Example]:
     rng = np.random.default_rng(seed)
     examples = []
     for entry in tqdm(entries, "reading", leave=False, disable=None):
         y, fs = entry.read()
-        versions = [prepare(y, fs)]
+        versions = [prepare(y, fs, version=card.preprocessing)]
         if other_devices:
             versions.append(prepare(*as_another_device(y, fs, rng)))
-        examples.append(Example(versions, LABELS.index(entry.label)))
+        examples.append(Example(versions, card.outputs.index(entry.label)))
     return examples
 
 
 def _calibrate(model: Model, entries: Sequence[Entry]) -> Card:
     decided, readable = [], []
     for entry in tqdm(entries, "calibrating", leave=False, disable=None):
-        strip = prepare(*entry.read())
+        strip = model.prepare(*entry.read())
         if not strip.defect and not (decisions := model.decide(strip))[0].reason:
             decided.append(decisions)
             readable.append(entry)
     if not readable:
         raise EcgError("No record of the calibration fold has enough beats to classify.")
-    fitted = partial(fit_calibration, truth=class_indices(readable), classes=model.card.classes)
+    truth = class_indices(readable, model.card.outputs)
+    fitted = partial(fit_calibration, truth=truth, classes=model.card.classes)
     variants = {}
     for name in decided[0][0].variants:
         scales, biases = fitted(np.array([[first.variants[name]] for first, *_ in decided]))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import torch
@@ -167,3 +169,15 @@ def test_the_map_keeps_groups_apart():
     neighbours = KNeighborsClassifier().fit(points[:100], groups[:100])
     assert neighbours.score(points[100:], groups[100:]) > 0.95
     assert np.isfinite(embed(np.ones((8, 736)))).all()
+
+
+def test_rubin_credits_no_stage_with_an_answer_that_calibration_overruled():
+    system, strip = load_model("rubin"), prepare(signal("sinus"), 300)
+    with torch.no_grad():
+        settings = {**rubin.SETTINGS, "close_call": 1}
+        decision = rubin.decide(system.networks[0].module, strip, settings)
+    for label, biases in (("N", [99, 0, 0, 0]), ("O", [0, 0, 99, 0])):
+        biased = replace(system, card=replace(system.card, biases=biases))
+        stage = biased.interpret([decision], 30).stage
+        assert ("Decided by the boosted step" in stage) == (label == decision.stage_label)
+        assert ("calibration overruled it" in stage) == (label != decision.stage_label)

@@ -115,9 +115,9 @@ def test_without_a_fold_table_each_class_is_dealt_evenly(folder):
     ("file", "text", "cause"),
     [
         ("REFERENCE.csv", "", "no REFERENCE.csv"),
-        ("REFERENCE.csv", "af0,AFIB\n", "label 'AFIB'"),
+        ("REFERENCE.csv", "af0,A\naf0,N\n", "two labels"),
         ("REFERENCE.csv", "absent,A\n", "names absent"),
-        ("FOLDS.csv", "af0,1\n", "no row 'sinus0,FOLD'"),
+        ("FOLDS.csv", "af0,1\n", "no row 'af1,FOLD'"),
     ],
 )
 def test_a_bad_label_table_names_its_fault(folder, tmp_path, file, text, cause):

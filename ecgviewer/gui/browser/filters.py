@@ -100,5 +100,5 @@ def add_sort_menu(shell: Shell, view: QTableView) -> None:
 
     shell.menu(_SORT_MENU, section="records")
     actions = shell.add_choice(_SORT_MENU, _ORDERS, table.NAME, sort)
-    actions[table.TO_CHECK].setShortcut("Ctrl+Shift+K")
+    actions[table.TO_CHECK].setShortcut("Ctrl+Shift+J")
     header.sortIndicatorChanged.connect(lambda column, _order: actions[column].setChecked(True))

@@ -47,7 +47,7 @@ class Labeller:
         shell.menu(_MENU, section="records")
         add = partial(shell.add_action, _MENU, needs_record=False)
         self.switch = add(
-            "&Label by key", self._turn, shortcut="Ctrl+L", checked=False, section="mode",
+            "&Label by key", self._turn, shortcut="Ctrl+J", checked=False, section="mode",
             tip="Label the selected records in the list with the keys 1 to 9",
         )  # fmt: skip
         add("Set of labels…", self._edit_labels, section="mode")

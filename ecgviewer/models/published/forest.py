@@ -2,19 +2,17 @@
 
 from typing import Any
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 
-from ecgviewer.errors import EcgError
 from ecgviewer.models.labels import LABELS
+from ecgviewer.models.trees import DEEPEST, forest_arrays
 from ecgviewer.signals import Floats, Indices
 
 TREES = 500
 _PIXELS_A_SPLIT = 50
 _LEVELS = 255
 _ARRAYS = ("roots", "pixel", "threshold", "successors", "shares")
-_DEEPEST = 200
 
 
 def _quantised(images: Tensor) -> Tensor:
@@ -38,39 +36,28 @@ class Forest(nn.Module):
 
     def forward(self, images: Tensor) -> Tensor:
         pixels, nodes = _quantised(images), self.roots.expand(len(images), -1)
-        for _ in range(_DEEPEST):
+        for _ in range(DEEPEST):
             goes_right = pixels.gather(1, self.pixel[nodes].long()) > self.threshold[nodes]
             nodes, before = self.successors[nodes, goes_right.long()], nodes
             if nodes.equal(before):
                 break
         return (self.shares[nodes].mean(dim=1) + 1e-3).log()
 
-    def grow(self, images: Floats, classes: Indices, trees: int, seed: int) -> None:
+    def grow(
+        self, images: Floats, classes: Indices, trees: int, seed: int, outputs: int = len(LABELS)
+    ) -> None:
         """Fit to images from 0 to 1, splitting by entropy on 50 random pixels."""
-        try:
-            from sklearn.ensemble import RandomForestClassifier
-        except ImportError as error:
-            raise EcgError(
-                "Growing a forest needs scikit-learn: pip install scikit-learn"
-            ) from error
+        from sklearn.ensemble import RandomForestClassifier
 
         forest = RandomForestClassifier(
             trees, criterion="entropy", max_features=_PIXELS_A_SPLIT, random_state=seed
         )
-        forest.set_params(max_depth=_DEEPEST)
+        forest.set_params(max_depth=DEEPEST)
         forest.fit(_quantised(torch.from_numpy(images).float()).numpy(), classes)
-        grown = [each.tree_ for each in forest.estimators_]
-        roots = np.cumsum([0, *(tree.node_count for tree in grown)])
-        children = []
-        for root, tree in zip(roots, grown, strict=False):
-            pairs = np.column_stack([tree.children_left, tree.children_right])
-            children.append(root + np.where(pairs < 0, np.arange(len(pairs))[:, None], pairs))
-        shares = np.zeros((roots[-1], len(LABELS)), np.float32)
-        shares[:, forest.classes_] = np.concatenate([tree.value[:, 0] for tree in grown])
-        self.roots, self.shares = torch.tensor(roots[:-1]).int(), torch.tensor(shares)
-        self.successors = torch.tensor(np.concatenate(children)).int()
-        self.pixel = torch.tensor(np.concatenate([tree.feature for tree in grown]).clip(0)).int()
-        self.threshold = torch.tensor(np.concatenate([tree.threshold for tree in grown])).float()
+        nodes = {name: torch.tensor(each) for name, each in forest_arrays(forest, outputs).items()}
+        self.roots, self.successors = nodes["roots"], nodes["successors"]
+        self.pixel, self.threshold = nodes["feature"], nodes["threshold"].float()
+        self.shares = nodes["shares"]
 
     def load_state_dict(self, state_dict: Any, strict: bool = True, assign: bool = False) -> Any:
         for name in self._buffers.keys() & state_dict.keys():  # their sizes depend on the data

@@ -17,7 +17,7 @@ def test_keys_label_move_on_and_undo_and_the_labels_follow_the_files(window, fol
     show(window, folder)
     press(window, "2")
     assert not any(column(window, OWN)), "labelling is off at first"
-    for key in ("Ctrl+L", "2", "1"):
+    for key in ("Ctrl+J", "2", "1"):
         press(window, key)
     assert column(window, OWN) == ["AF", "Normal", "", "", ""]
     assert window.state.record.value.name == "r3"
@@ -63,7 +63,7 @@ def test_a_label_that_cannot_be_saved_is_not_shown_as_given(window, folder):
     labels_path().parent.mkdir(parents=True)
     labels_path().write_text("{")
     show(window, folder)
-    press(window, "Ctrl+L")
+    press(window, "Ctrl+J")
     press(window, "1")
     assert not any(column(window, OWN))
     assert "Nothing was labelled" in window.banner.messages[-1]
