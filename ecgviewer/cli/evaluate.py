@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="PATH",
-        help="a labelled folder; with --beats, --episodes or --timeline, annotated files or folders",
+        help="a labelled folder; with --beats, --episodes or --timeline, annotated records",
     )
     task = parser.add_mutually_exclusive_group()
     task.add_argument("--beats", action="store_true", help="score R-peaks, not a model")

@@ -119,7 +119,8 @@ class LabelTable:
     @property
     def looks_like_labels(self) -> bool:
         """Whether it names records, each once, beside words. A signal's numbers might name some."""
-        if (column := self.record_column) is None:
+        holds_predictions = "uncertain" in self.headings  # as our own commands' tables do
+        if (column := self.record_column) is None or holds_predictions:
             return False
         rows = [row for row in self.rows if self._names.find(row[column])]
         others = (cell for row in rows for index, cell in enumerate(row) if index != column)

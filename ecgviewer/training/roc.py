@@ -23,9 +23,14 @@ class RocScores:
 
 def area_under_curve(is_af: Mask, p_af: Floats) -> float:
     """The chance that an AF record ranks above a normal one; NaN without both."""
-    from sklearn.metrics import roc_auc_score
+    from sklearn import config_context
+    from sklearn.metrics import auc, roc_curve
 
-    return float(roc_auc_score(is_af, p_af)) if _has_both(is_af) else np.nan
+    if not _has_both(is_af):
+        return np.nan
+    # The checks of `roc_auc_score` would make the bootstrap five times as slow.
+    with config_context(skip_parameter_validation=True, assume_finite=True):
+        return float(auc(*roc_curve(is_af, p_af, drop_intermediate=False)[:2]))
 
 
 def roc_corners(is_af: Mask, p_af: Floats) -> Floats:
