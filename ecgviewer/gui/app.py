@@ -26,6 +26,7 @@ from PyQt6.QtWidgets import QApplication
 
 from ecgviewer import __version__
 from ecgviewer.gui.faults import catching_faults, logger, logging_to_file
+from ecgviewer.gui.fonts import load_bundled_font
 from ecgviewer.gui.opening import OpenRequest
 from ecgviewer.gui.platform_check import explain_failed_start
 from ecgviewer.gui.settings import Settings, settings_path
@@ -51,6 +52,7 @@ def application(*, offscreen: bool = False) -> QApplication:
     qInstallMessageHandler(listen)
     app = QApplication(["ecgviewer", *(["-platform", "offscreen"] if offscreen else [])])
     qInstallMessageHandler(_log_qt_message)
+    load_bundled_font()
     app.setApplicationName(TITLE)
     app.setApplicationVersion(__version__)
     app.setDesktopFileName("ecgviewer")

@@ -5,8 +5,11 @@ from itertools import groupby
 from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QKeyEvent, QKeySequence
 from PyQt6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
     QAbstractSlider,
     QApplication,
+    QComboBox,
     QDialog,
     QDialogButtonBox,
     QGridLayout,
@@ -91,7 +94,10 @@ class KeysDialog(QDialog):
 
 
 class ArrowKeys(QObject):
-    """Leaves the arrow keys to a focused slider or tab bar, where Qt would page the trace."""
+    """Leaves a focused control its own keys, where Qt would page or play the trace.
+
+    Those are the arrows for a slider or a tab bar, and the space bar for a button or a list.
+    """
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -103,12 +109,19 @@ class ArrowKeys(QObject):
         if (
             isinstance(event, QKeyEvent)
             and event.type() == QEvent.Type.ShortcutOverride
-            and event.key() in _SLIDER_KEYS
+            and event.key() in _keys_of(watched)
         ):
             event.accept()
             return True
         return False
 
     def _follow_focus(self, _old: QWidget | None, new: QWidget | None) -> None:
-        if isinstance(new, QAbstractSlider | QTabBar):
+        if new is not None and _keys_of(new):
             new.installEventFilter(self)
+
+
+def _keys_of(control: QObject | None) -> tuple[Qt.Key, ...]:
+    if isinstance(control, QAbstractSlider | QTabBar):
+        return _SLIDER_KEYS
+    pressed_by_space = isinstance(control, QAbstractButton | QComboBox | QAbstractItemView)
+    return (Qt.Key.Key_Space,) if pressed_by_space else ()

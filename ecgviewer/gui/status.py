@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QStatusBar, 
 
 from ecgviewer.gui.background import Background, Worker
 from ecgviewer.gui.state import Cursor, ViewerState
-from ecgviewer.gui.timefmt import format_time
+from ecgviewer.gui.timefmt import format_clock, format_time, seconds_of_day
 from ecgviewer.gui.widgets import ElidedLabel, label
 
 INTENDED_USE = "For research; not a medical device"
@@ -91,5 +91,8 @@ class StatusBar(QStatusBar):
         if cursor := self._state.cursor.value:
             frequency = "" if cursor.frequency is None else f"{cursor.frequency:.1f} Hz"
             reading = self._reading_at(cursor)
-            parts = [format_time(cursor.time, 3), reading, frequency, cursor.detail]
+            when, record = format_time(cursor.time, 3), self._state.record.value
+            if record and record.start_time:
+                when += f" (at {format_clock(seconds_of_day(record.start_time) + cursor.time)})"
+            parts = [when, reading, frequency, cursor.detail]
         self.readout.setText("   ·   ".join(filter(None, parts)))

@@ -44,7 +44,7 @@ class WorkspaceSwitcher:
         self.actions = {}
         for number, (name, (title, tip)) in enumerate(_WORKSPACES.items(), 1):
             action = self.actions[name] = shell.add_action(
-                "View", f"{title} workspace", partial(self._state.workspace.set, name),
+                "View", f"{title} workspace", partial(self._go_to, name),
                 shortcut=f"Ctrl+{number}", toolbar=title, section="workspaces", tip=tip,
             )  # fmt: skip
             action.setCheckable(True)
@@ -53,6 +53,10 @@ class WorkspaceSwitcher:
         # Ahead of the panels, so that none starts work for a workspace that is about to go.
         self._state.record.watchers.insert(0, self._follow)
         self._state.watch(self._follow, self._state.workspace)
+
+    def _go_to(self, name: WorkspaceName) -> None:
+        self._shell.trace.setFocus()  # first, so that a workspace may take the focus for itself
+        self._state.workspace.set(name)
 
     def _follow(self) -> None:
         record, workspace = self._state.record.value, self._state.workspace

@@ -7,6 +7,7 @@ from datetime import datetime
 from ecgviewer.errors import EcgError
 
 _DAY = 86_400  # s
+_MOST_FRACTIONS = 12  # ticks with decimals, which are harder to read than whole seconds
 _TICK_STEPS = (
     *(0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
     *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
@@ -54,6 +55,22 @@ def parse_time(text: str) -> float:
     return float(sum(float(p) * 60**i for i, p in enumerate(reversed(cleaned.split(":")))))
 
 
+def parse_clock(text: str, clock: float, near: float, duration: float) -> float:
+    """Return the seconds into a record at which its clock shows `hh:mm` or `hh:mm:ss`.
+
+    `clock` is the seconds from midnight to the record's start. If the record passes that time on
+    several days, the one nearest to `near` seconds is taken.
+    """
+    match = re.fullmatch(r"([01]?[0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]*)?)?", text.strip())
+    if match is None:
+        raise EcgError(f"{text!r} is not a time of day. Type hh:mm, hh:mm:ss or seconds.")
+    first = (parse_time(match[0] if match[2] else f"{match[0]}:00") - clock) % _DAY
+    if first > duration:
+        span = f"{format_clock(clock)} to {format_clock(clock + duration)}"
+        raise EcgError(f"The record runs from {span}, and does not reach {match[0]}.")
+    return first + _DAY * min(max(round((near - first) / _DAY), 0), (duration - first) // _DAY)
+
+
 def time_ticks(
     start: float, stop: float, width: float, digit_width: float, clock: float | None = None
 ) -> list[tuple[float, str]]:
@@ -72,6 +89,8 @@ def time_ticks(
         return format_time(time, decimals, hours=stop >= 3600)
 
     for step in _TICK_STEPS:
+        if step < 1 and stop - start > _MOST_FRACTIONS * step:
+            continue
         if step / (stop - start) * width >= (len(name(stop, step)) + 3) * digit_width:
             break
     shift = clock or 0.0

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QInputDialog
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.style import THEME_CHOICES, apply_theme, theme_named
-from ecgviewer.gui.timefmt import format_time, parse_time
+from ecgviewer.gui.timefmt import format_time, parse_clock, parse_time
 from ecgviewer.gui.widgets import present
 from ecgviewer.gui.workspace import PaneName
 
@@ -87,14 +87,23 @@ class ViewMenu:
     def _ask_for_time(self) -> None:
         dialog = QInputDialog(self._shell.window)
         dialog.setWindowTitle("Go to time")
-        dialog.setLabelText(f"Seconds, m:ss or h:mm:ss, up to {format_time(self._duration)}")
+        if self._shell.trace.frame().clock is None:
+            dialog.setLabelText(f"Seconds, m:ss or h:mm:ss, up to {format_time(self._duration)}")
+        else:
+            dialog.setLabelText("The time of day as hh:mm or hh:mm:ss, or seconds from the start")
         dialog.textValueSelected.connect(self._go_to)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
     def _go_to(self, text: str) -> None:
+        if self._shell.state.record.value is None:
+            return
+        clock, now = self._shell.trace.frame().clock, self._shell.state.view.value.centre
         try:
-            time = parse_time(text)
+            if clock is not None and ":" in text:
+                time = parse_clock(text, clock, now, self._duration)
+            else:
+                time = parse_time(text)
         except EcgError as error:
             self._shell.report(error)
             return

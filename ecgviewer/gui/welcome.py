@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PyQt6.QtCore import QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent
-from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import ViewerState
@@ -15,8 +15,9 @@ from ecgviewer.gui.widgets import ElidedLabel, label, plain_tip, small_font
 from ecgviewer.records.simulated.examples import EXAMPLES, simulated_record
 from ecgviewer.signals import Floats
 
-_PAGE_WIDTH = 860
-_RECENT_SHOWN = 5
+_PAGE_WIDTH = 1000
+_RECENT_SHOWN = 4
+_TILES_IN_A_ROW = 6
 _PREVIEW_SAMPLES = 1500
 
 
@@ -31,7 +32,7 @@ class _ExampleTile(QPushButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
     def sizeHint(self) -> QSize:
-        return QSize(150, 82 + 2 * self.fontMetrics().height())
+        return QSize(130, 66 + 2 * self.fontMetrics().height())
 
     def set_preview(self, samples: Floats) -> None:
         self._preview = (samples - samples.min()) / (np.ptp(samples) or 1.0)
@@ -44,7 +45,7 @@ class _ExampleTile(QPushButton):
         with QPainter(self) as painter:
             if self._preview is not None:
                 x = np.linspace(inner.left(), inner.right(), len(self._preview))
-                draw_line(painter, x, inner.top() + 48 * (1 - self._preview), theme.accent)
+                draw_line(painter, x, inner.top() + 36 * (1 - self._preview), theme.accent)
             painter.setPen(QColor(theme.text))
             painter.drawText(
                 inner.adjusted(0, 0, 0, -line), Qt.AlignmentFlag.AlignBottom, self._title
@@ -91,11 +92,11 @@ class WelcomePage(QWidget):
         buttons.addWidget(label("or drop files anywhere on this window", "muted"), 1)
 
         self.examples = {name: _ExampleTile(shell.state, title) for name, title in EXAMPLES.items()}
-        tiles = QHBoxLayout()
+        tiles = QGridLayout()
         tiles.setSpacing(10)
-        for name, tile in self.examples.items():
+        for index, (name, tile) in enumerate(self.examples.items()):
             tile.clicked.connect(lambda _checked, name=name: shell.opener.open_example(name))
-            tiles.addWidget(tile)
+            tiles.addWidget(tile, *divmod(index, _TILES_IN_A_ROW))
         self.recent_rows: list[QWidget] = []
         self._recent = QVBoxLayout()
         self._recent.setSpacing(0)
@@ -105,7 +106,7 @@ class WelcomePage(QWidget):
         column = QVBoxLayout(page)
         column.addStretch(2)
         column.addWidget(label("ECG Viewer", "headline"))
-        summary = "Read an ECG on true paper, see it in five spectrograms, and classify its rhythm."
+        summary = "See an ECG in five spectrograms, read it on true paper, and review its events."
         column.addWidget(label(summary, "muted", wrap=True))
         column.addSpacing(14)
         column.addLayout(buttons)

@@ -14,6 +14,7 @@ from ecgviewer.gui.features import FEATURES, Features
 from ecgviewer.gui.file_menu import FileMenu
 from ecgviewer.gui.keys import ArrowKeys, KeysDialog
 from ecgviewer.gui.opening import OpenRequest
+from ecgviewer.gui.read.controls import ReadControls
 from ecgviewer.gui.settings import Settings
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.style import apply_theme, theme_named
@@ -48,6 +49,7 @@ class MainWindow(QMainWindow):
         self.switcher = WorkspaceSwitcher(shell)
         self._view_menu = ViewMenu(shell)
         self.trace_controls = TraceControls(shell)
+        self.read_controls = ReadControls(shell)
         self.welcome = WelcomePage(
             shell, self._file_menu.choose_files, self._file_menu.choose_folder
         )

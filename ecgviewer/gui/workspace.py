@@ -39,7 +39,11 @@ _WIDE_WINDOW = 1700
 _LIST_WIDTH, _EVENTS_WIDTH, _REST = 250, 300, 800
 _SPECTRA_ROWS = [370, 410, 220]  # shares of the trace, the spectrograms and the tabs
 _REVIEW_ROWS = [520, 480]  # shares of the trace and what is beneath it
-_SIZE_KEYS = ("rows", "review_rows", "events", "columns", "read_columns", "review_columns")
+_ENLARGED_ROWS = [230, 770]
+_SIZE_KEYS = (
+    *("rows", "review_rows", "enlarged_rows"),
+    *("events", "columns", "read_columns", "review_columns"),
+)
 
 
 class Workspace(QWidget):
@@ -51,7 +55,7 @@ class Workspace(QWidget):
         super().__init__()
         self._settings, self._state, self._overview = settings, trace.state, overview
         self._tab_orders: list[int] = []
-        self._trace_only = False
+        self._trace_only = self._review_enlarged = False
         self.slots: dict[SlotName, Slot] = {name: Slot() for name in get_args(SlotName)}
         self.header = RecordHeader(trace.state)
         self.tabs = QTabWidget()
@@ -136,6 +140,11 @@ class Workspace(QWidget):
         self._trace_only = on
         self._arrange()
 
+    def set_review_enlarged(self, on: bool) -> None:
+        """Give nearly all of Review to the pane beneath the trace, or go back to all panes."""
+        self._review_enlarged = on
+        self._arrange()
+
     def reset(self) -> None:
         """Give every workspace the panes and sizes that it had at first."""
         for workspace, panes in PANES.items():
@@ -151,6 +160,14 @@ class Workspace(QWidget):
     @property
     def _name(self) -> WorkspaceName:
         return self._state.workspace.value
+
+    @property
+    def _is_enlarged(self) -> bool:
+        return self._review_enlarged and self._name == "review" and not self._trace_only
+
+    def _is_covered(self, pane: PaneName) -> bool:
+        covering = self._trace_only or (self._is_enlarged and pane != "review")
+        return covering and pane != "records"
 
     def _scroller(self, name: SlotName) -> Scroller:
         scroller, policy = Scroller(self.slots[name]), QSizePolicy.Policy
@@ -170,13 +187,11 @@ class Workspace(QWidget):
         side = [name for name in _SIDE_SLOTS[self._name] if filled[name]]
         filled |= {"tabs": self.tabs.count() > 0, "side": bool(side)}
         shown = {
-            pane: filled[name]
-            and self.pane_wanted(name)
-            and not (self._trace_only and name != "records")
+            pane: filled[name] and self.pane_wanted(name) and not self._is_covered(name)
             for name, pane in self.panes.items()
         } | {scroller: name in side for name, scroller in self._scrollers.items()}
         # Review's trend is its overview.
-        shown[self._overview] = not shown[self.panes["trend"]]
+        shown[self._overview] = not (shown[self.panes["trend"]] or self._is_enlarged)
         # Hiding comes first, or the window would grow to hold two workspaces at once.
         for widget in sorted(shown, key=shown.__getitem__):
             widget.setVisible(shown[widget])
@@ -188,7 +203,10 @@ class Workspace(QWidget):
         side = _SIDE_WIDTHS[self._name][self.width() >= _WIDE_WINDOW]
         self.columns.follow(f"layout.{_prefix(self._name)}columns", [_LIST_WIDTH, _REST, side])
         self._body.follow("layout.events", [_EVENTS_WIDTH, _REST])
-        self._review_rows.follow("layout.review_rows", _REVIEW_ROWS)
+        if self._is_enlarged:
+            self._review_rows.follow("layout.enlarged_rows", _ENLARGED_ROWS)
+        else:
+            self._review_rows.follow("layout.review_rows", _REVIEW_ROWS)
         self.rows.follow("layout.rows", _SPECTRA_ROWS)
 
 

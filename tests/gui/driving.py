@@ -56,6 +56,12 @@ def trace_point(window, time, value=None):
     )
 
 
+def lane_point(window, lane, time):
+    """Return the pixel of the curve of `lane`, one of the trace's, at `time`."""
+    x = window.shell.trace.frame().x(time)
+    return QPoint(round(x), round(float(lane.y(lane.values_at(time)))))
+
+
 def hover(widget, point, buttons=Qt.MouseButton.NoButton, modifiers=NO_MODIFIER):
     place = QPointF(point)
     event = QMouseEvent(

@@ -25,6 +25,16 @@ def spikes(seconds=60, fs=500, every=0.8):
     return np.convolve(y, np.bartlett(21), "same"), tips
 
 
+TWELVE = ["I", "II", "III", "aVR", "aVL", "aVF", *(f"V{n}" for n in range(1, 7))]
+
+
+def twelve_lead(seconds=10, names=TWELVE, **fields):
+    """Return a record whose lead number n, from 1, has spikes of n/10 mV each 0.8 s."""
+    y = spikes(seconds)[0]
+    signals = {name: n / 10 * y for n, name in enumerate(names, 1)}
+    return record_of(signals, **{"default_lead": names[1]} | fields)
+
+
 def write_wfdb(folder, name, millivolts, fs=250, repeats=1):
     """Write `(samples, leads)` as a WFDB record, `repeats` times over, and return its header."""
     counts = np.round(200 * np.reshape(millivolts, (len(millivolts), -1))).astype("<i2")

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -16,10 +16,13 @@ from ecgviewer.gui.trace.paper import paint_chip
 from ecgviewer.gui.trace.tools import Pointer, TraceTool
 from ecgviewer.gui.trace.view import format_amplitude
 from ecgviewer.gui.widgets import faded, present
+from ecgviewer.records.record import Lead
 from ecgviewer.signals import Floats
 
-_REACH = 7  # px within which a leg is grabbed, or drawn to an R-peak
-_SNAP_LIMIT = 0.06  # s; zoomed out, a few pixels would leave no place that does not snap
+_REACH = 6  # px within which a leg or the bar is grabbed
+_SNAP_REACH = 4  # px
+_SNAP_LIMIT = 0.03  # s; zoomed out, a few pixels would leave no place that does not snap
+_CURVE_REACH = 10  # px from the curve within which a press starts a new measurement
 _CLOSEST_MARCH = 5  # px
 _RATE_RANGE = (0.1, 6.0)  # s; an interval outside it is no heart rate
 
@@ -35,7 +38,10 @@ class Tip(NamedTuple):
 
 @dataclass(frozen=True)
 class Measurement:
-    lead: str
+    """Two tips in the lead of one lane, which is a `column` of a 12-lead layout or a whole row."""
+
+    lead: Lead
+    column: bool
     first: Tip
     second: Tip
 
@@ -49,7 +55,7 @@ class Measurement:
 
     def moved(self, seconds: float, rise: float = 0.0) -> "Measurement":
         first, second = (Tip(t + seconds, v + rise) for t, v in (self.first, self.second))
-        return Measurement(self.lead, first, second)
+        return replace(self, first=first, second=second)
 
 
 class Calipers(TraceTool):
@@ -62,15 +68,25 @@ class Calipers(TraceTool):
         tip = "Calipers: drag across the trace to measure"
         self.switch = add("&Calipers", shortcut="C", checked=False, toolbar=True, tip=tip)
         self._snap = add(
-            "Snap calipers to R-pea&ks",
+            "Snap calipers to pea&ks and boundaries",
             partial(shell.settings.set, "trace.snap"),
-            checked=shell.settings.get("trace.snap", True),
-            tip="Hold Shift while dragging to measure freely",
+            shortcut="Alt+C",
+            checked=shell.settings.get("trace.snap", False),
+            tip="Within a few pixels. Holding Shift while dragging does the opposite of this",
         )
         self._march = add("&March the calipers", self._set_marching, shortcut="M", checked=False)
         add("Measure the RR &interval in the middle", self._measure_rr, shortcut="Shift+C")
         add("Step the calipers for&ward", lambda: self._step(1), shortcut="Shift+Right")
         add("Step the calipers &back", lambda: self._step(-1), shortcut="Shift+Left")
+        shell.menu("Trace/Calipers' le&gs", section="calipers")
+        for text, keys, grip, direction in (
+            ("Move the first leg earlier", "Ctrl+Shift+Left", "first", -1),
+            ("Move the first leg later", "Ctrl+Shift+Right", "first", 1),
+            ("Move the second leg earlier", "Ctrl+Left", "second", -1),
+            ("Move the second leg later", "Ctrl+Right", "second", 1),
+        ):
+            nudge = partial(self._nudge, grip, direction)
+            shell.add_action("Trace/Calipers' le&gs", text, nudge, shortcut=keys)
         shell.trace.add_tool(self, self.switch)
         shell.trace.tool_overlays.append(self._paint)
         self._state.watch(lambda: self._show(None), self._state.record, now=False)
@@ -81,9 +97,10 @@ class Calipers(TraceTool):
         if self.measurement is None:
             return ""
         interval = self.measurement.interval
-        lead = present(self._state.record.value).lead(self.measurement.lead)
+        lead = self.measurement.lead
         left, right = sorted((self.measurement.first, self.measurement.second))
-        inverted = self._state.display.value.invert and lead.is_ecg
+        lane = self._lane(self._trace.frame())
+        inverted = lane is not None and lane.scale < 0
         rise = left.value - right.value if inverted else right.value - left.value
         parts = [f"{1000 * interval:.0f} ms" if interval < 60 else format_duration(interval)]
         if _RATE_RANGE[0] <= interval <= _RATE_RANGE[1]:
@@ -103,7 +120,7 @@ class Calipers(TraceTool):
 
     def activated(self, on: bool) -> None:
         if on:
-            self._shell.notify("Drag to measure. Shift does not snap, M marches, Esc puts away.")
+            self._shell.notify("Drag to measure. Shift snaps, M marches, Esc puts away.")
         else:
             self._march.setChecked(False)
             self._show(None)
@@ -115,7 +132,7 @@ class Calipers(TraceTool):
         if self._grip is None:
             lane = pointer.lane
             tip = self._tip_at(pointer, lane)
-            self._show(Measurement(lane.lead.name, tip, tip))
+            self._show(Measurement(lane.lead, pointer.frame.is_column(lane), tip, tip))
             self._grip = "second"
         elif self.measurement and (own := self._lane(pointer.frame)):
             time, value = self.measurement.first
@@ -129,7 +146,7 @@ class Calipers(TraceTool):
             self._trace.setCursor(shapes.get(self._grip_at(pointer), Qt.CursorShape.SizeHorCursor))
         elif self._grip == "both":
             time = pointer.time - self._held.time
-            peak = self._peak_near(time, pointer)
+            peak = self._target_near(time, pointer, lane)
             seconds = (time if peak is None else peak) - measured.first.time
             rise = lane.value(pointer.position.y()) - self._held.value - measured.first.value
             self._show(measured.moved(seconds, rise))
@@ -164,7 +181,7 @@ class Calipers(TraceTool):
         index = int(np.abs((times[1:] + times[:-1]) / 2 - view.centre).argmin())
         lane = self._trace.frame().analysed
         first, second = (_on_curve(lane, float(time)) for time in times[index : index + 2])
-        self._show(Measurement(lane.lead.name, first, second))
+        self._show(Measurement(lane.lead, False, first, second))
 
     def _step(self, direction: int) -> None:
         if self.measurement is None:
@@ -177,39 +194,58 @@ class Calipers(TraceTool):
             if start < view.start or stop > view.stop:
                 self._state.centre_on((start + stop) / 2)
 
+    def _nudge(self, grip: str, direction: int) -> None:
+        """Move one leg along the curve by a pixel, or by a sample if that is more."""
+        if self.measurement is None:
+            self._measure_rr()
+        elif lane := self._lane(frame := self._trace.frame()):
+            record = present(self._state.record.value)
+            step = direction * max(1 / frame.pixels_per_second, 1 / record.fs)
+            time = min(max(getattr(self.measurement, grip).time + step, 0.0), record.duration)
+            moved: dict[str, Any] = {grip: _on_curve(lane, time)}
+            self._show(replace(self.measurement, **moved))
+
     def _beat_times(self) -> Floats:
         beats, record = self._state.beats.value, self._state.record.value
         return np.empty(0) if beats is None or record is None else beats / record.fs
 
-    def _peak_near(self, time: float, pointer: Pointer) -> float | None:
-        times = self._beat_times()
-        free = pointer.modifiers & Qt.KeyboardModifier.ShiftModifier or not self._snap.isChecked()
-        if free or not len(times):
+    def _target_near(self, time: float, pointer: Pointer, lane: Lane) -> float | None:
+        """Return the R-peak or wave boundary that `time` snaps to, if the user wants snapping."""
+        if self._snap.isChecked() == bool(pointer.modifiers & Qt.KeyboardModifier.ShiftModifier):
             return None
-        nearest = float(times[np.abs(times - time).argmin()])
-        reach = min(_REACH / pointer.frame.pixels_per_second, _SNAP_LIMIT)
-        return nearest if abs(nearest - time) <= reach else None
+        boundaries = (targets(lane.lead.name) for targets in self._trace.snap_targets)
+        times = np.concatenate([self._beat_times(), *boundaries])
+        reach = min(_SNAP_REACH / pointer.frame.pixels_per_second, _SNAP_LIMIT)
+        times = times[np.abs(times - time) <= reach]
+        return float(times[np.abs(times - time).argmin()]) if len(times) else None
 
     def _tip_at(self, pointer: Pointer, lane: Lane) -> Tip:
-        peak = self._peak_near(pointer.time, pointer)
-        if peak is None:
+        target = self._target_near(pointer.time, pointer, lane)
+        if target is None:
             return Tip(pointer.time, lane.value(pointer.position.y()))
-        return _on_curve(lane, peak)
+        return _on_curve(lane, target)
 
     def _lane(self, frame: TraceFrame) -> Lane | None:
-        name = self.measurement.lead if self.measurement else None
-        return next((lane for lane in frame.lanes if lane.lead.name == name), None)
+        measured = self.measurement
+        if measured is None:
+            return None
+        own = [lane for lane in frame.lanes if lane.lead == measured.lead]
+        return min(own, key=lambda lane: frame.is_column(lane) != measured.column, default=None)
 
     def _grip_at(self, pointer: Pointer) -> Grip | None:
         frame, measured, lane = pointer.frame, self.measurement, self._lane(pointer.frame)
         if measured is None or lane is None:
             return None
         x, y = pointer.position.x(), pointer.position.y()
+        at_bar = abs(y - _bar_height(frame, lane, measured)) <= _REACH
+        # A QRS begins where the PR ended: on a curve, a press measures anew and moves no leg.
+        on_curve = abs(y - pointer.lane.y(pointer.lane.values_at(pointer.time))) <= _CURVE_REACH
+        if on_curve and not at_bar:
+            return None
         first, second = frame.x(measured.first.time), frame.x(measured.second.time)
         if min(abs(x - first), abs(x - second)) <= _REACH:
             return "first" if abs(x - first) < abs(x - second) else "second"
-        between = min(first, second) < x < max(first, second)
-        return "both" if between and abs(y - _bar_height(frame, lane, measured)) <= _REACH else None
+        return "both" if at_bar and min(first, second) < x < max(first, second) else None
 
     def _paint(self, painter: QPainter, frame: TraceFrame) -> None:
         measured, lane = self.measurement, self._lane(frame)
@@ -232,10 +268,11 @@ class Calipers(TraceTool):
                 leg = QRectF(point.x() - 0.6, rect.top(), 1.2, rect.height())
                 painter.fillRect(leg, faded(colour, 0.6))  # the wave under it must show
                 painter.drawLine(point - QPointF(6, 0), point + QPointF(6, 0))
+                painter.fillRect(QRectF(point.x() - 3, bar - 3, 6, 6), QColor(colour))
         half = painter.fontMetrics().horizontalAdvance(self.reading) / 2 + 8
         centre = min(max((left + right) / 2, rect.left() + half), rect.right() - half)
         paint_chip(
-            painter, QPointF(centre, bar + 3), self.reading, frame.theme.on_accent, colour, 0.5
+            painter, QPointF(centre, bar + 5), self.reading, frame.theme.on_accent, colour, 0.5
         )
 
 
@@ -247,5 +284,7 @@ def _on_curve(lane: Lane, time: float) -> Tip:
 def _bar_height(frame: TraceFrame, lane: Lane, measured: Measurement) -> float:
     """Put the bar below the tips and the baseline, where its label hides no wave."""
     lowest = max(lane.y(measured.first.value), lane.y(measured.second.value))
-    wanted = max(lowest + 8, min(lane.rect.bottom() - 8, lane.rect.center().y() + 50))
-    return min(wanted, frame.rect.bottom() - 40)
+    wanted = max(
+        lowest + _CURVE_REACH + _REACH, min(lane.rect.bottom() - 8, lane.rect.center().y() + 50)
+    )
+    return min(wanted, frame.rect.bottom() - 24)

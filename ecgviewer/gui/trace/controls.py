@@ -1,26 +1,24 @@
 """The Trace menu and its part of the toolbar: lead, filters, paper and calipers."""
 
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QComboBox, QToolButton
+from PyQt6.QtWidgets import QComboBox
 
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Paper, Value
 from ecgviewer.gui.trace.calibration import ScreenCalibration
 from ecgviewer.gui.trace.calipers import Calipers
-from ecgviewer.gui.trace.filters import BASELINE_CUTOFF, DisplayFilters
-from ecgviewer.gui.widgets import set_role
+from ecgviewer.gui.trace.filter_controls import FilterControls
+from ecgviewer.gui.trace.layouts import Channel
 
-SPEEDS = {speed: f"{speed:g} mm/s" for speed in (25.0, 50.0)}
-GAINS = {gain: f"{gain:g} mm/mV" for gain in (5.0, 10.0, 20.0)}
-NOTCHES = {0.0: "No notch", 50.0: "Notch at 50 Hz", 60.0: "Notch at 60 Hz"}
-LOW_PASSES = {0.0: "No low-pass"} | {hz: f"Low-pass at {hz:g} Hz" for hz in (25.0, 40.0, 100.0)}
-_FILTERS_MENU = "Trace/Display &filters"
+SPEEDS = {speed: f"{speed:g} mm/s" for speed in (12.5, 25.0, 50.0, 100.0)}
+GAINS = {gain: f"{gain:g} mm/mV" for gain in (2.5, 5.0, 10.0, 20.0, 40.0)}
+_AUTO_GAIN = 0.0  # stands for the automatic gain among the toolbar's choices
 
 
 class TraceControls:
@@ -30,32 +28,23 @@ class TraceControls:
         state.paper.set(
             Paper(self._stored("speed", SPEEDS, 25.0), self._stored("gain", GAINS, 10.0))
         )
-        state.display.set(
-            DisplayFilters(
-                shell.settings.get("trace.baseline", False),
-                self._stored("notch", NOTCHES, 0.0),
-                self._stored("low_pass", LOW_PASSES, 0.0),
-            )
-        )
         shell.menus.toolbar.addSeparator()
         self._add_leads()
-        self._add_filters()
+        self.filters = FilterControls(shell)
         self._add_paper()
         shell.menus.toolbar.addSeparator()
         self.calipers = Calipers(shell)
         self.calibration = ScreenCalibration(shell)
         state.watch(self._show_leads, state.record, state.lead)
-        # An inversion belongs to one recording's electrodes; filters are a matter of taste.
-        state.watch(lambda: self._set_filter("invert", False), state.record)
-        state.watch(self._show_filters, state.display, state.record)
+        state.watch(self._follow_workspace, state.workspace, state.record)
         scales = (state.paper, state.view, state.page_span, shell.trace.amplitude_zoom)
-        state.watch(self._show_paper, *scales)
-        state.watch(self._remember, state.paper, state.display, now=False)
+        state.watch(self._show_paper, *scales, shell.trace.options.auto_gain)
+        state.watch(self._remember, state.paper, now=False)
 
     def _add_leads(self) -> None:
-        trace = self._shell.trace
+        options = self._shell.trace.options
         self.lead_box = self._add_box("Analysed lead", self._state.choose_lead)
-        self.lead_box.setMinimumContentsLength(11)
+        self.lead_box.setMinimumContentsLength(8)
         self.lead_box.setSizeAdjustPolicy(
             QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
         )
@@ -64,48 +53,27 @@ class TraceControls:
         add = partial(self._shell.add_action, "Trace", section="leads")
         add("Analyse the &next lead", lambda: self._step_lead(1), shortcut="L")
         add("Analyse the p&revious lead", lambda: self._step_lead(-1), shortcut="Shift+L")
-        self._add_switch("Stack &all leads", "trace.all_leads", trace.options.all_leads, "A")
-        self._add_switch(
-            "Stack &other channels too", "trace.other_channels", trace.options.other_channels
-        )
+        switch = partial(self._add_switch, "Trace", section="leads")
+        self._stacking = [
+            switch("Stack &all leads", "trace.all_leads", options.all_leads, "A"),
+            switch(
+                "Stack &other channels too", "trace.other_channels", options.other_channels,
+                "Shift+A",
+            ),
+        ]  # fmt: skip
 
-    def _add_switch(self, text: str, key: str, value: Value[bool], shortcut: str = "") -> None:
+    def _add_switch(
+        self, menu: str, text: str, key: str, value: Value[bool], shortcut: str, *, section: str
+    ) -> QAction:
         def switch(on: bool) -> None:
             self._shell.settings.set(key, on)
             value.set(on)
 
         value.set(self._shell.settings.get(key, value.value))
-        self._shell.add_action(
-            "Trace", text, switch, shortcut=shortcut or None, checked=value.value, section="leads"
-        )
-
-    def _add_filters(self) -> None:
-        shell, now = self._shell, self._state.display.value
-        menu = shell.menu(_FILTERS_MENU, section="paper")
-        add = partial(shell.add_action, _FILTERS_MENU, needs_record=False)
-        add(
-            f"Remove &baseline wander (below {BASELINE_CUTOFF:g} Hz)",
-            partial(self._set_filter, "baseline"),
-            checked=now.baseline,
-        )
-        self._frequency_actions = [
-            shell.add_choice(
-                _FILTERS_MENU, options, current, partial(self._set_filter, name), section=name
-            )
-            for name, options, current in (
-                ("notch", NOTCHES, now.notch),
-                ("low_pass", LOW_PASSES, now.low_pass),
-            )
-        ]
-        invert = partial(self._set_filter, "invert")
-        self._invert = add("&Invert", invert, shortcut="I", checked=False, section="invert")
-        self.filter_button = QToolButton()
-        self.filter_button.setMenu(menu)
-        self.filter_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.filter_button.setToolTip(
-            "Display filters. They change the drawn trace and nothing else."
-        )
-        shell.add_toolbar_widget(self.filter_button)
+        return self._shell.add_action(
+            menu, text, switch, shortcut=shortcut, checked=value.value, section=section,
+            needs_record=False,
+        )  # fmt: skip
 
     def _add_paper(self) -> None:
         shell, paper = self._shell, self._state.paper.value
@@ -115,8 +83,16 @@ class TraceControls:
         self._gain_actions = shell.add_choice(
             menu, GAINS, paper.gain, self._set_gain, section="gain"
         )
+        self._auto_gain = shell.add_action(
+            menu, "&Lower the gain to fit", shortcut="Ctrl+Shift+G", checked=False,
+            section="gain", tip="Halve the gain while the signal would be cut off",
+        )  # fmt: skip
+        self._auto_gain.triggered.connect(self._set_auto_gain)
+        options, switch = shell.trace.options, partial(self._add_switch, menu, section="more")
+        switch("&Fit a short record to the width", "trace.fill", options.fill_width, "Ctrl+9")
+        switch("Show the time of &day", "trace.clock", options.clock_times, "Ctrl+Shift+T")
         self.speed_box = self._add_box("Paper speed", self._set_speed, SPEEDS)
-        self.gain_box = self._add_box("Gain", self._set_gain, GAINS)
+        self.gain_box = self._add_box("Gain", self._set_gain, {_AUTO_GAIN: "Auto gain"} | GAINS)
 
     def _add_box(
         self, name: str, chosen: Callable[[Any], object], options: dict[float, str] | None = None
@@ -140,19 +116,32 @@ class TraceControls:
         return value if value in options else default
 
     def _remember(self) -> None:
-        choices = asdict(self._state.paper.value) | asdict(self._state.display.value)
-        del choices["invert"]
-        for name, value in choices.items():
-            self._shell.settings.set(f"trace.{name}", value)
+        paper = self._state.paper.value
+        self._shell.settings.set("trace.speed", paper.speed)
+        self._shell.settings.set("trace.gain", paper.gain)
+
+    @property
+    def _auto_gain_key(self) -> str:
+        return f"trace.auto_gain.{self._state.workspace.value}"
+
+    def _follow_workspace(self) -> None:
+        in_read = self._state.workspace.value == "read"
+        # Read is for measuring, so its gain changes only when the user says so.
+        at_first = not in_read and self._state.paper.value.gain == Paper.gain
+        auto_gain = self._shell.settings.get(self._auto_gain_key, at_first)
+        self._shell.trace.options.auto_gain.set(auto_gain)
+        for action in self._stacking:
+            action.setEnabled(self._state.record.value is not None and not in_read)
+
+    def _set_auto_gain(self, on: bool) -> None:
+        self._shell.settings.set(self._auto_gain_key, on)
+        self._shell.trace.options.auto_gain.set(on)
 
     def _step_lead(self, step: int) -> None:
         if record := self._state.record.value:
             current = self._state.lead.value
             names = [lead.name for lead in record.leads if lead.is_ecg or lead.name == current]
             self._state.choose_lead(names[(names.index(current) + step) % len(names)])
-
-    def _set_filter(self, name: str, value: Any) -> None:
-        self._state.display.set(replace(self._state.display.value, **{name: value}))
 
     def _set_speed(self, speed: float) -> None:
         state = self._state
@@ -163,7 +152,8 @@ class TraceControls:
     def _set_gain(self, gain: float) -> None:
         with self._state.batch():
             self._shell.trace.amplitude_zoom.set(1.0)
-            self._state.paper.set(replace(self._state.paper.value, gain=gain))
+            self._set_auto_gain(gain == _AUTO_GAIN)
+            self._state.paper.set(replace(self._state.paper.value, gain=gain or Paper.gain))
 
     def _show_leads(self) -> None:
         record = self._state.record.value
@@ -171,25 +161,17 @@ class TraceControls:
         for lead in sorted(record.leads if record else (), key=lambda lead: not lead.is_ecg):
             note = " (derived)" if lead.derived else "" if lead.is_ecg else " (no ECG)"
             prefix = "Lead " if len(lead.name) <= 4 and lead.name != "ECG" and not note else ""
-            self.lead_box.addItem(prefix + lead.name + note, lead.name)
+            self.lead_box.addItem(prefix + Channel(lead.name).title + note, lead.name)
         self.lead_box.setCurrentIndex(self.lead_box.findData(self._state.lead.value))
-
-    def _show_filters(self) -> None:
-        record, chosen = self._state.record.value, self._state.display.value
-        on = bool((chosen.possible_at(record.fs) if record else chosen).label)
-        self.filter_button.setText("Filters on" if on else "No filter")
-        self.filter_button.setEnabled(record is not None)
-        set_role(self.filter_button, "on" if on else "")
-        self._invert.setChecked(chosen.invert)
-        for actions in self._frequency_actions:
-            for hz, action in actions.items():
-                wanted = DisplayFilters(notch=hz)
-                action.setEnabled(record is None or wanted.possible_at(record.fs) == wanted)
 
     def _show_paper(self) -> None:
         paper, zoom = self._state.paper.value, self._shell.trace.amplitude_zoom.value
         _show_choice(self.speed_box, self._speed_actions, paper.speed, self._state.at_paper_speed)
         _show_choice(self.gain_box, self._gain_actions, paper.gain, zoom == 1)
+        auto_gain = self._shell.trace.options.auto_gain.value
+        self._auto_gain.setChecked(auto_gain)
+        if auto_gain and zoom == 1:
+            self.gain_box.setCurrentIndex(self.gain_box.findData(_AUTO_GAIN))
 
 
 def _show_choice(box: QComboBox, actions: dict[float, QAction], value: float, exact: bool) -> None:

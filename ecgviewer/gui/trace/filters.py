@@ -8,7 +8,7 @@ from ecgviewer.signals import Floats, bridge_gaps
 
 BASELINE_CUTOFF = 0.5  # Hz
 _NOTCH_QUALITY = 20.0
-_HIGHEST_SHARE = 0.48  # of the sampling rate, up to which a filter can be built
+HIGHEST_SHARE = 0.48  # of the sampling rate, up to which a filter can be built
 
 _SETTLING_PERIODS = 3.0  # of the high-pass corner
 
@@ -54,7 +54,7 @@ class DisplayFilters:
 
     def possible_at(self, fs: float) -> "DisplayFilters":
         """Leave out the filters whose frequency a signal at `fs` Hz cannot hold."""
-        highest = _HIGHEST_SHARE * fs
+        highest = HIGHEST_SHARE * fs
         return replace(
             self,
             baseline=self.baseline and 0 < self.high_pass < highest,

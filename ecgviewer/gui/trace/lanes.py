@@ -13,7 +13,7 @@ from ecgviewer.gui.trace.layouts import Channel, Row
 from ecgviewer.records.record import Lead, Record
 
 STANDARD_GAIN = 10.0  # mm/mV
-ROOMY_ROW = 28.0  # mm at the standard gain: a tall QRS fits
+ROOMY_ROW = 32.0  # mm at the standard gain: a tall QRS fits
 SNUG_ROW = 15.0  # mm: a tall QRS reaches into the next row, as it does on paper
 _TIGHT_ROW = 10.0  # mm, accepted where it brings a full set of leads into view
 _FULL_SET = 6

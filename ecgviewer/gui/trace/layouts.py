@@ -16,6 +16,7 @@ LAYOUTS = {"3x4": 4, "6x2": 2, "12x1": 1}
 STACK = "stack"
 """The layout with one row for each channel that the user chose."""
 
+_SPELLINGS = {name.casefold(): name for name in (*LIMB_LEADS, *CHEST_LEADS)}
 _FEWEST_OF_TWELVE = 10  # a page with a loose electrode or two is still read as a 12-lead
 
 
@@ -36,9 +37,10 @@ class Channel:
     @property
     def title(self) -> str:
         """What is printed beside the curve, such as "V1", "−aVR" or "I − II"."""
+        text = " − ".join(_SPELLINGS.get(x.casefold(), x) for x in (self.lead, self.minus) if x)
         if not self.negated:
-            return self.name
-        return f"−({self.name})" if self.minus else f"−{self.name}"
+            return text
+        return f"−({text})" if self.minus else f"−{text}"
 
     def exists_in(self, record: Record) -> bool:
         """Whether `record` has its leads, and both in one unit if it is a difference."""
@@ -93,8 +95,7 @@ def every_channel(record: Record) -> list[Channel]:
 def standard_leads(record: Record) -> dict[str, str]:
     """Return the record's name for each of the twelve standard leads that it has."""
     own = {lead.name.casefold(): lead.name for lead in record.leads if lead.is_ecg}
-    names = (*LIMB_LEADS, *CHEST_LEADS)
-    return {name: own[name.casefold()] for name in names if name.casefold() in own}
+    return {name: own[key] for key, name in _SPELLINGS.items() if key in own}
 
 
 def is_twelve_lead(record: Record) -> bool:

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Sequence
 
-from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from ecgviewer.gui.trace.frame import Lane, TraceFrame
 from ecgviewer.gui.trace.paper import PULSE_DURATION, paint_chip
 from ecgviewer.gui.widgets import faded
 
-_NAME_SIZE = (40, 20)  # px in a column's top left corner that take a click
+_NAME_SIZE = QSizeF(36, 18)  # px of a column's name that take a click
+_NAME_ABOVE_MM = 14.0  # from the middle of the row, if the row is as high as that
 _DIVIDER_MM = 3.0
 
 
@@ -44,7 +45,7 @@ def lane_named_at(frame: TraceFrame, position: QPointF) -> Lane | None:
     """Return the lane whose name is at `position`, if any."""
     lane = frame.lane_at(position.y(), position.x())
     if frame.is_column(lane):
-        name = QRectF(lane.rect.left(), lane.rect.top(), *_NAME_SIZE)
+        name = QRectF(_name_corner(frame, lane), _NAME_SIZE)
         return lane if name.contains(position) else None
     beside = position.x() < frame.rect.left()
     return lane if beside and frame.rect.top() <= position.y() <= frame.rect.bottom() else None
@@ -109,11 +110,16 @@ def _paint_column(painter: QPainter, frame: TraceFrame, lane: Lane) -> None:
     bold.setBold(True)
     painter.setFont(bold)
     name = paint_chip(
-        painter, rect.topLeft() + QPointF(3, 2), lane.channel.title, theme.text, ground, padding=3
+        painter, _name_corner(frame, lane), lane.channel.title, theme.text, ground, padding=3
     )
     painter.setFont(plain)
     if notes := lane_notes(lane, frame.pixels_per_mm):
         paint_chip(painter, name.topRight(), notes, theme.muted, ground, padding=3)
+
+
+def _name_corner(frame: TraceFrame, lane: Lane) -> QPointF:
+    top = max(lane.rect.top() + 2, lane.rect.center().y() - _NAME_ABOVE_MM * frame.pixels_per_mm)
+    return QPointF(lane.rect.left() + 3, top)
 
 
 def _paint_pulse(painter: QPainter, pulse: QRectF, colour: str) -> None:

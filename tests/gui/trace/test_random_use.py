@@ -10,9 +10,10 @@ from PyQt6.QtWidgets import QApplication
 
 from ecgviewer.records import Lead
 from tests.gui.driving import NO_MODIFIER, drag, hover, settle, wheel
-from tests.gui.synthetic import record_of
+from tests.gui.synthetic import TWELVE, record_of
 
-KEYS = "Left Right PgUp PgDown Ctrl+End + - 0 Ctrl+0 Ctrl+- C M Shift+C Shift+Right L A I Esc Down"
+KEYS = """Left Right PgUp PgDown Ctrl+End + - 0 Ctrl+0 Ctrl+- C M Shift+C Shift+Right L A I Esc Down
+Ctrl+1 Ctrl+2 Ctrl+3 Ctrl+K Alt+A Ctrl+9 Ctrl+Shift+G Ctrl+Right Space >"""
 MODIFIERS = [NO_MODIFIER, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier]
 
 
@@ -20,7 +21,7 @@ def test_random_use_never_draws_another_record(window, seed=0, steps=400):
     chance, trace = random.Random(seed), window.shell.trace
     shapes = [(1, 3, 500), (12, 5000, 500), (3, 400_000, 128), (2, 900, 10)]
     records = [
-        record_of({Lead(f"L{n}", "mV" * (n != 1)): np.full(size, k) for n in range(leads)}, fs)
+        record_of({Lead(TWELVE[n], "mV" * (n != 1)): np.full(size, k) for n in range(leads)}, fs)
         for k, (leads, size, fs) in enumerate(shapes)
     ]
 

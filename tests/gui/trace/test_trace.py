@@ -10,14 +10,14 @@ from PyQt6.QtGui import QImage
 from PyQt6.QtTest import QTest
 
 from ecgviewer import EcgError
+from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.trace.calibration import CalibrationDialog
+from ecgviewer.gui.trace.label_lanes import LabelLane
 from ecgviewer.gui.trace.margins import lane_notes
-from ecgviewer.records import Lead
+from ecgviewer.records import Lead, Record
 from ecgviewer.signals import true_runs
 from tests.gui.driving import LEFT, action, drag, hover, press, settle, show, trace_point, wheel
-from tests.gui.synthetic import record_of, spikes
-
-TWELVE = ["I", "II", "III", "aVR", "aVL", "aVF", *(f"V{n}" for n in range(1, 7))]
+from tests.gui.synthetic import TWELVE, record_of, spikes
 
 
 def pixels(window):
@@ -156,7 +156,7 @@ def test_filters_and_invert_are_labelled_and_change_only_the_picture(window):
     action(window, "Notch at 50 Hz").trigger()
     press(window, "I")
     assert trace.filter_label() == "Inverted · Notch 50 Hz"
-    assert window.trace_controls.filter_button.text() == "Filters on"
+    assert window.trace_controls.filters.button.text() == "Filters on"
     frame = trace.frame()
     assert np.abs(frame.analysed.values_at(np.linspace(1.1, 1.3, 99))).max() < 0.02
     assert frame.trace_y(1.6) - frame.trace_y(1.2) == pytest.approx(
@@ -196,6 +196,91 @@ def test_the_overview_navigates(window):
     assert view.value.centre == pytest.approx(300, abs=0.5)
     drag(overview, at(304), at(404))
     assert view.value.centre == pytest.approx(400, abs=1)
+
+
+class Numbers(LabelLane):
+    """Fills itself with black, tries to paint on the paper too, and takes drags."""
+
+    def __init__(self, above):
+        self.above, self.rows, self.drags = above, 1, []
+
+    def height(self, line):
+        return self.rows * line
+
+    def paint(self, painter, frame, rect):
+        painter.fillRect(rect.adjusted(0, -99, 0, 99), Qt.GlobalColor.black)
+
+    def press(self, pointer):
+        self.drags.append(pointer.time)
+        return True
+
+    release = press
+
+
+def test_label_lanes_stand_clear_of_the_paper_and_take_the_mouse(window):
+    show(window, record_of({"II": np.zeros(30_000)}))
+    trace, top, foot = window.shell.trace, Numbers(above=True), Numbers(above=False)
+    whole = trace.frame().rect
+    trace.add_lane(top)
+    trace.add_lane(foot)
+    paper = trace.frame().rect
+    assert (top.rect.bottom(), foot.rect.top()) == (paper.top(), paper.bottom())
+    inked = ink(window)[:, 60:].all(axis=1)
+    assert inked[: round(paper.top())].all()
+    assert inked[round(paper.top()) :].sum() <= 2, "only the flat line"
+
+    y = round(top.rect.center().y())
+    drag(trace, *(QPoint(round(trace.frame().x(time)), y) for time in (2, 4)))
+    assert top.drags == pytest.approx([2, 4], abs=0.02)
+    assert window.state.view.value.start == 0
+    top.rows = foot.rows = 0
+    trace.refresh()
+    assert trace.frame().rect == whole
+
+
+def test_tall_waves_lower_the_gain_in_spectra_and_are_called_cut_off_in_read(make_window):
+    window = make_window(size=(1000, 400))
+    y = spikes()[0]
+    y[:7500] *= 10
+    show(window, record_of({"II": y}))
+    trace = window.shell.trace
+    assert trace.scale_label() == "25 mm/s · 5 mm/mV (lowered to fit)"
+    assert trace.frame().trace_y(1.6) > trace.frame().rect.top() + 5, "room for the R-peak's dot"
+    assert trace.cut_off_label() == ""
+    press(window, "Ctrl+End")
+    assert trace.scale_label() == "25 mm/s · 10 mm/mV"
+
+    press(window, "Ctrl+Home")
+    press(window, "Ctrl+2")
+    assert (trace.scale_label(), trace.cut_off_label()) == ("25 mm/s · 10 mm/mV", "Cut off: II")
+    arrow = pixels(window)[4, round(trace.frame().x(1.6)) + 2]
+    assert abs(arrow.astype(int) - list(bytes.fromhex(LIGHT.warning[1:]))).max() < 60
+    press(window, "Ctrl+Shift+G")
+    assert trace.cut_off_label() == ""
+
+
+def test_a_short_record_fills_the_width_on_square_boxes(make_window):
+    window = make_window(size=(1920, 1080))
+    show(window, record_of({"II": spikes(10)[0]}))
+    trace = window.shell.trace
+    assert window.state.view.value == (0, 10)
+    size = trace.frame().rect.width() / (250 * trace.pixels_per_mm.value)
+    assert trace.scale_label() == f"25 mm/s · 10 mm/mV · paper at {size:.0%}"
+    assert trace.frame().analysed.scale / 10 == pytest.approx(trace.frame().pixels_per_second / 25)
+    press(window, "Ctrl+9")
+    assert trace.scale_label() == "25 mm/s · 10 mm/mV"
+    assert window.state.view.value.stop == pytest.approx(10 * size)
+
+
+def test_a_long_gap_is_not_read(window, monkeypatch):
+    def source(lead, first, end):
+        assert first < 2**19
+        return np.zeros(end - first)
+
+    monkeypatch.setattr(Record, "is_gap", lambda _, first, end: first >= 2**19)
+    show(window, replace(record_of({"II": [0]}, source=source), n_samples=10**8))
+    assert window.shell.overview.curve.gaps[-1, 1] == 10**8 / 500
+    assert window.banner.messages == []
 
 
 @pytest.mark.parametrize("y", [[0.5], [np.nan] * 99, [1e300, -1e300] * 50])
