@@ -1,16 +1,18 @@
-"""From a key in Review to the painted window, on a made-up day of 110,000 beats.
+"""From a key in Review to the painted window, on a made-up day of 110,000 beats and 3,700 episodes.
 
 The figures are processor time. The window's is what the user waits for; the rest brings the
 summary, the trend, HRV and the pictures up to date in the background.
 """
 
 import time
+from dataclasses import replace
 from unittest.mock import patch
 
 from PyQt6.QtCore import QCoreApplication
 from PyQt6.QtGui import QKeySequence
 from PyQt6.QtTest import QTest
 
+from ecgviewer.records import Annotations
 from tests.benchmarks.measuring import PATIENCE_S, spread, whole_window
 from tests.gui.holter import holter, perfect_analysis
 
@@ -36,9 +38,13 @@ def cost(window, keys, prepare=lambda: None):
 
 def main():
     record = holter(CYCLES)
-    with whole_window() as window, patch("ecgviewer.gui.rhythm.analyst.analyse", perfect_analysis):
+    found = perfect_analysis(record, "II")
+    with (
+        whole_window() as window,
+        patch("ecgviewer.gui.rhythm.analyst.analyse", return_value=found),
+    ):
         shell, review = window.shell, window.features["review"]
-        shell.open_record(record)
+        shell.open_record(replace(record, annotations=Annotations()))
         window.state.workspace.set("review")
         shell.background.wait_until_idle(PATIENCE_S)
         hours, beats = record.duration / 3600, len(record.annotations.beats)

@@ -1,21 +1,26 @@
 """The rows of the event list: what each says, and how it is drawn with its strip."""
 
-from PyQt6.QtCore import QAbstractListModel, QModelIndex, QRectF, Qt
-from PyQt6.QtGui import QColor, QFont, QFontMetrics, QPainter
+from functools import lru_cache
+from typing import NamedTuple
+
+from PyQt6.QtCore import QAbstractListModel, QModelIndex, QRectF, QSize, Qt
+from PyQt6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPixmap
 from PyQt6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from ecgviewer.gui import shapes
 from ecgviewer.gui.events.listing import Filter, Rows
-from ecgviewer.gui.events.strips import Strips
+from ecgviewer.gui.events.strips import Strip, Strips, paint_strip
 from ecgviewer.gui.events.table import EventTable
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.theme import Theme
 from ecgviewer.gui.timefmt import format_duration
 from ecgviewer.gui.topics.events import Event
 from ecgviewer.gui.topics.findings import time_text
-from ecgviewer.gui.widgets import plain_tip, small_font
+from ecgviewer.gui.widgets import plain_tip, present, small_font
 
 _ROOT = QModelIndex()
 _STRIP_HEIGHT = 34
+_MOST_PICTURES = 100
 _TEXT_WIDTH = 330  # px beside a strip in a wide list
 _SOURCE_WORDS = {"file": "file", "model": "", "user": "yours"}
 _STATUS_WORDS = {
@@ -67,6 +72,18 @@ class EventModel(QAbstractListModel):
         return plain_tip(text) if role == Qt.ItemDataRole.ToolTipRole else text
 
 
+class _Look(NamedTuple):
+    """All that a row's picture depends on, within one record."""
+
+    event: Event
+    selected: bool
+    width: int
+    height: int
+    ratio: float
+    theme: Theme
+    strip: Strip | None
+
+
 class EventDelegate(QStyledItemDelegate):
     """Draws a line of text, with the strip beneath it or, in a `wide` list, beside it."""
 
@@ -76,6 +93,8 @@ class EventDelegate(QStyledItemDelegate):
         super().__init__(parent)
         self._state, self._model, self._strips, self._wide = state, model, strips, wide
         self._font, self._bold = small_font(parent), small_font(parent, bold=True)
+        self._picture = lru_cache(_MOST_PICTURES)(self._draw)
+        state.watch(self._picture.cache_clear, state.record, now=False)
         self._line = QFontMetrics(self._bold).height() + 3
         self.row_height = self._line + (10 if wide else _STRIP_HEIGHT + 5)
 
@@ -84,14 +103,27 @@ class EventDelegate(QStyledItemDelegate):
     ) -> None:
         if painter is None:
             return
-        event, theme = self._model.rows[index.row()], self._state.theme.value
-        colour, rect = shapes.colour_of(theme, event.kind), QRectF(option.rect)
-        painter.save()
-        if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(rect, QColor(theme.accent_soft))
-            painter.fillRect(
-                QRectF(rect.left(), rect.top(), 3, rect.height()), QColor(theme.accent)
-            )
+        event, size = self._model.rows[index.row()], option.rect.size()
+        selected = bool(option.state & QStyle.StateFlag.State_Selected)
+        ratio, theme = present(painter.device()).devicePixelRatioF(), self._state.theme.value
+        look = _Look(
+            event, selected, size.width(), size.height(), ratio, theme, self._strips.of(event)
+        )
+        painter.drawPixmap(option.rect.topLeft(), self._picture(look))
+
+    def _draw(self, look: _Look) -> QPixmap:
+        picture = QPixmap(QSize(look.width, look.height) * look.ratio)
+        picture.setDevicePixelRatio(look.ratio)
+        picture.fill(QColor(look.theme.accent_soft if look.selected else look.theme.panel))
+        with QPainter(picture) as painter:
+            self._paint_row(painter, look)
+        return picture
+
+    def _paint_row(self, painter: QPainter, look: _Look) -> None:
+        event, theme, rect = look.event, look.theme, QRectF(0, 0, look.width, look.height)
+        colour = shapes.colour_of(theme, event.kind)
+        if look.selected:
+            painter.fillRect(QRectF(0, 0, 3, look.height), QColor(theme.accent))
         rect.adjust(8, 1, -6, -1)
         if self._wide:
             text = QRectF(
@@ -104,8 +136,7 @@ class EventDelegate(QStyledItemDelegate):
         self._paint_text(painter, text.intersected(rect), event, colour)
         if strip.width() > 60:
             painter.setOpacity(0.4 if event.status == "rejected" else 1)
-            self._strips.paint(painter, strip, event, colour, theme)
-        painter.restore()
+            paint_strip(painter, strip, event, look.strip, theme)
 
     def _paint_text(self, painter: QPainter, rect: QRectF, event: Event, colour: str) -> None:
         theme, middle = self._state.theme.value, Qt.AlignmentFlag.AlignVCenter

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from PyQt6.QtCore import QRectF
-from PyQt6.QtGui import QPainter
+from PyQt6.QtGui import QColor, QPainter
 
+from ecgviewer.gui import shapes
 from ecgviewer.gui.background import Task, Worker
 from ecgviewer.gui.state import TimeRange, ViewerState
 from ecgviewer.gui.theme import Theme
@@ -18,6 +19,7 @@ from ecgviewer.records import Record
 from ecgviewer.signals import Floats
 
 _USUAL_S, _LONGEST_S, _CONTEXT_S = 6.0, 12.0, 1.5
+_BEAT_REACH_S = 0.12
 _COLUMNS = 400
 _MOST_KEPT = 300
 _MOST_WAITING = 40
@@ -25,7 +27,7 @@ _LEAST_HEIGHT_MV = 0.5  # so that a flat line is not blown up into waves
 
 
 @dataclass(frozen=True, eq=False)
-class _Strip:
+class Strip:
     times: Floats
     heights: Floats
     """From 0 at the foot of the picture to 1 at its top."""
@@ -40,42 +42,48 @@ def strip_range(event: Event) -> TimeRange:
     return TimeRange(centre - span / 2, centre + span / 2)
 
 
+def paint_strip(
+    painter: QPainter, rect: QRectF, event: Event, strip: Strip | None, theme: Theme
+) -> None:
+    """Draw the signal with the event's time shaded."""
+    frame = Frame(rect, *strip_range(event), theme)
+    painter.fillRect(rect, QColor(theme.paper))
+    left, right = frame.x(event.start - _BEAT_REACH_S), frame.x(event.stop + _BEAT_REACH_S)
+    band = QRectF(left, rect.top(), right - left, rect.height())
+    painter.fillRect(band.intersected(rect), faded(shapes.colour_of(theme, event.kind), 0.16))
+    if strip:
+        y = rect.bottom() - 1 - strip.heights * (rect.height() - 2)
+        draw_line(painter, frame.x(strip.times), y, theme.trace, thin=True)
+
+
 class Strips:
-    """Paints strips of the analysed lead. `arrived()` is called when more of them can be drawn."""
+    """Keeps strips of the analysed lead. `arrived()` is called when more of them can be drawn."""
 
     def __init__(self, state: ViewerState, worker: Worker, arrived: Callable[[], object]) -> None:
         self._state, self._worker, self._arrived = state, worker, arrived
-        self._kept: dict[TimeRange, _Strip] = {}
+        self._kept: dict[TimeRange, Strip] = {}
         self._waiting: list[TimeRange] = []
         self._unreadable = False
         state.watch(self._forget, state.record, state.lead, now=False)
 
-    def paint(
-        self, painter: QPainter, rect: QRectF, event: Event, colour: str, theme: Theme
-    ) -> None:
+    def of(self, event: Event) -> Strip | None:
+        """Return an event's strip. If it has not been read, ask for it and return None."""
         shown = strip_range(event)
-        frame = Frame(rect, *shown, theme)
-        painter.fillRect(rect, faded(theme.paper, 1))
-        left, right = frame.x(event.start - 0.12), frame.x(event.stop + 0.12)
-        band = QRectF(left, rect.top(), right - left, rect.height())
-        painter.fillRect(band.intersected(rect), faded(colour, 0.16))
-        if strip := self._kept.get(shown):
-            y = rect.bottom() - 1 - strip.heights * (rect.height() - 2)
-            draw_line(painter, frame.x(strip.times), y, theme.trace, thin=True)
-        elif shown not in self._waiting and not self._unreadable:
+        if shown not in self._kept and shown not in self._waiting and not self._unreadable:
             self._waiting = [*self._waiting[-_MOST_WAITING:], shown]
             self._ask()
+        return self._kept.get(shown)
 
     def _ask(self) -> None:
         record, lead, wanted = self._state.record.value, self._state.lead.value, self._waiting
 
-        def read(task: Task) -> dict[TimeRange, _Strip]:
+        def read(task: Task) -> dict[TimeRange, Strip]:
             task.check()
             return {shown: _read(record, lead, shown) for shown in wanted} if record else {}
 
         self._worker.submit(read, self._keep, self._fail, finish_current=True)
 
-    def _keep(self, strips: dict[TimeRange, _Strip]) -> None:
+    def _keep(self, strips: dict[TimeRange, Strip]) -> None:
         self._kept = dict([*self._kept.items(), *strips.items()][-_MOST_KEPT:])
         self._waiting = [shown for shown in self._waiting if shown not in strips]
         self._arrived()
@@ -87,14 +95,15 @@ class Strips:
     def _forget(self) -> None:
         self._worker.cancel()
         self._kept, self._waiting, self._unreadable = {}, [], False
+        self._arrived()
 
 
-def _read(record: Record, lead: str, shown: TimeRange) -> _Strip:
+def _read(record: Record, lead: str, shown: TimeRange) -> Strip:
     first = max(0, round(shown.start * record.fs))
     y = record.samples(lead, first, round(shown.stop * record.fs))
     if np.isnan(y).all():
-        return _Strip(np.empty(0), np.empty(0))
+        return Strip(np.empty(0), np.empty(0))
     kept = extremes(y, pooling_step(len(y) / _COLUMNS))
     low, high = np.nanmin(y), np.nanmax(y)
     height = max(high - low, _LEAST_HEIGHT_MV if record.lead(lead).calibrated else 0) or 1
-    return _Strip((first + kept) / record.fs, 0.5 + (y[kept] - (low + high) / 2) / height)
+    return Strip((first + kept) / record.fs, 0.5 + (y[kept] - (low + high) / 2) / height)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecgviewer.findings import EPISODE_LABELS, UNREADABLE, Beats, Episode, Findings, Source
 from ecgviewer.gui.topics.events import Event, Kind, Status
-from ecgviewer.signals import Floats, Indices
+from ecgviewer.signals import Floats, Indices, Mask
 
 SOURCES: tuple[Source, ...] = get_args(Source)
 STATUSES: tuple[Status, ...] = get_args(Status)
@@ -146,16 +147,10 @@ class EventTable:
         self, findings: Findings, intervals: Floats, original: Beats, untouched: int
     ) -> Floats:
         beats = findings.beats
-        before = beats.types.copy()
-        if len(original):
-            corrected = np.flatnonzero(beats.corrected)
-            places = np.searchsorted(original.samples[:-1], beats.samples[corrected])
-            same = original.samples[places] == beats.samples[corrected]
-            before[corrected] = np.where(same, original.types[places], "N")
         # An ectopic beat that the user called normal stays in the list, as a rejected one. So does
         # one of the file's with any other type, since the file goes on saying what it says.
-        in_file, ectopic = beats.source == "file", before != "N"
-        listed = np.flatnonzero(ectopic if in_file else ectopic | (beats.types != "N"))
+        in_file, before = beats.source == "file", _types_before(beats, original)
+        listed = np.flatnonzero(_is_ectopic(before) | (not in_file and _is_ectopic(beats.types)))
         listed = listed[:0] if findings.caveat else listed
         now, before = beats.types[listed], before[listed]
         rejected = now != before if in_file else now == "N"
@@ -176,13 +171,34 @@ class EventTable:
         return rows
 
 
+def _is_ectopic(types: NDArray[np.str_]) -> Mask:
+    # As numbers, which compare ten times faster than letters.
+    return np.asarray(np.ascontiguousarray(types, "U1").view(np.int32) != ord("N"))
+
+
+def _types_before(beats: Beats, original: Beats) -> NDArray[np.str_]:
+    """Return the type that each beat had before the user gave it one; N for one that they added."""
+    if not len(original):
+        return np.where(beats.corrected, "N", beats.types)
+    if np.array_equal(beats.samples, original.samples):
+        return np.where(beats.corrected, original.types, beats.types)
+    types, corrected = beats.types.copy(), np.flatnonzero(beats.corrected)
+    places = np.searchsorted(original.samples[:-1], beats.samples[corrected])
+    same = original.samples[places] == beats.samples[corrected]
+    types[corrected] = np.where(same, original.types[places], "N")
+    return types
+
+
 def _rates_within(findings: Findings, intervals: Floats, starts: Floats, stops: Floats) -> Floats:
     """Return the mean beats a minute over the readable intervals of each span; NaN without any."""
-    samples, known = findings.beats.samples, ~np.isnan(intervals)
-    first = np.searchsorted(samples, np.rint(starts * findings.fs).astype(np.int64))
-    last = np.searchsorted(samples, np.rint(stops * findings.fs).astype(np.int64), "right") - 1
-    first = np.minimum(first, len(intervals))
+    samples, fs = findings.beats.samples, findings.fs
+    if not len(intervals):
+        return np.full(len(starts), np.nan)
+    first = np.searchsorted(samples[:-1], np.rint(starts * fs).astype(np.int64))
+    last = np.searchsorted(samples, np.rint(stops * fs).astype(np.int64), "right") - 1
     last = np.maximum(last, first)
-    counts, seconds = (np.append(0, np.cumsum(x)) for x in (known, np.where(known, intervals, 0)))
-    length = seconds[last] - seconds[first]
-    return np.asarray(60 * (counts[last] - counts[first]) / np.where(length > 0, length, np.nan))
+    broken = np.flatnonzero(np.isnan(intervals))
+    lost = np.append(0, np.cumsum(samples[broken + 1] - samples[broken]))
+    before, until = np.searchsorted(broken, first), np.searchsorted(broken, last)
+    length = (samples[last] - samples[first] - lost[until] + lost[before]) / fs
+    return np.asarray(60 * (last - first - until + before) / np.where(length > 0, length, np.nan))

@@ -4,6 +4,7 @@ from functools import partial
 
 from PyQt6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
+from ecgviewer.gui.buttons import action_button
 from ecgviewer.gui.interval_plots import IntervalPlots
 from ecgviewer.gui.review.choice_bar import ChoiceBar, show_next_chosen
 from ecgviewer.gui.review.families_panel import FamiliesPanel
@@ -49,12 +50,26 @@ class Review:
             self.tabs.addTab(page, title)
             show = partial(self._show_page, page)
             shell.add_action(_MENU, title, show, shortcut=key, section="pages")
+        self._add_enlarger()
         add = partial(shell.add_action, _MENU, section="tools")
         add("Show the next ch&osen beat", self._show_next_chosen, shortcut="Shift+O")
         add("Group the &beats again", self._group_again, shortcut="Alt+Shift+B")
         add("&HRV of a stretch…", self._ask_for_stretch, shortcut="Shift+M")
         tip = "Put the seconds in view into the Holter report, or take them out again"
         add("Choose this &strip for the report", self.strips.toggle_view, shortcut="H", tip=tip)
+
+    def _add_enlarger(self) -> None:
+        enlarge = self._shell.add_action(
+            _MENU,
+            "Enlar&ge the lower panel",
+            self._shell.workspace.set_review_enlarged,
+            shortcut="Alt+Shift+E",
+            checked=False,
+            section="pages",
+            tip="Give the families or the hour page most of the window",
+        )
+        enlarge.setIconText("Enlarge")
+        self.tabs.setCornerWidget(action_button(enlarge))
 
     def _show_page(self, page: QWidget) -> None:
         self.tabs.setCurrentWidget(page)
