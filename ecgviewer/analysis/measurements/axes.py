@@ -1,10 +1,12 @@
 """The frontal axis of a wave, from its net area in the limb leads."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ecgviewer.analysis.measurements.results import TIMES, MedianBeats
+from ecgviewer.records import Lead
 from ecgviewer.records.leads import standard_name
 from ecgviewer.signals import Floats
 
@@ -50,6 +52,11 @@ class FrontalPlane:
         if not np.hypot(left, down) > _LEAST_NET_SHARE * np.hypot(*wave).sum():
             return None
         return float(np.degrees(np.arctan2(down, left)))
+
+
+def has_limb_pair(leads: Iterable[Lead]) -> bool:
+    """Tell whether two of the `leads` are different limb leads, as an axis needs."""
+    return len({standard_name(lead.name) for lead in leads} & _HEXAXIAL.keys()) >= 2
 
 
 def frontal_plane(medians: MedianBeats, values: Floats) -> FrontalPlane | None:

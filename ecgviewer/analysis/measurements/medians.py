@@ -19,6 +19,7 @@ _AGREEMENT_S = {"p_on": 0.03, "p_off": 0.03, "qrs_on": 0.025, "qrs_off": 0.03, "
 # The earliest start and the latest end, as quantiles, so that one stray lead does not decide.
 _QUANTILE = {"p_on": 0.15, "p_off": 0.85, "qrs_on": 0.25, "qrs_off": 0.75, "t_off": 0.75}
 _LEAST_SHARE_WITH_P = 0.25
+_IN_STEP_S = 0.05
 _MOST_MARKED_LEADS = 18
 _USUAL_ONSET_S = -0.06
 _LAGS = np.rint(TIMES * MEDIAN_RATE).astype(np.int64)
@@ -41,6 +42,7 @@ def median_beats(leads: Sequence[Lead], excerpts: Sequence[Excerpt], in_af: bool
         for index, name in enumerate(BOUNDARIES)
     }
     has_qrs = ~np.isnan(own["qrs_on"] + own["qrs_off"])
+    has_qrs &= _in_step((own["qrs_on"] + own["qrs_off"]) / 2, has_signal.sum(axis=0))
     has_p = has_qrs & ~np.isnan(own["p_on"] + own["p_off"])
     has_p &= not in_af and has_p.sum() >= _LEAST_SHARE_WITH_P * has_qrs.sum()
     own = {n: np.where(has_p if n.startswith("p") else has_qrs, v, np.nan) for n, v in own.items()}
@@ -99,6 +101,17 @@ def _agreed(marks: Floats, has_signal: Mask, tolerance: float) -> Floats:
     middle = median_of(marks)
     agreeing = (np.abs(marks - middle) <= tolerance).sum(axis=0)
     return np.where(2 * agreeing >= has_signal.sum(axis=0), middle, np.nan)
+
+
+def _in_step(middles: Floats, counts: Indices) -> Mask:
+    """Tell which leads have their QRS complex when those with the most beats have theirs.
+
+    Leads that were recorded one after the other may stand at the wrong times in their file.
+    """
+    counts = np.where(np.isnan(middles), 0, counts)
+    if not counts.any():
+        return counts > 0
+    return np.asarray(np.abs(middles - np.median(middles[counts == counts.max()])) <= _IN_STEP_S)
 
 
 def _levelled(excerpt: Excerpt, rows: Indices, onset: float) -> Floats:

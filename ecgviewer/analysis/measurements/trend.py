@@ -28,6 +28,12 @@ def interval_trend(
         findings: Its beats and episodes. The trend covers their stretch.
         points: The most measurements to make; at least 1.
     """
+    for stretch in trend_stretches(findings, points):
+        yield measure(record, stretch.start, stretch.stop, findings=stretch)
+
+
+def trend_stretches(findings: Findings, points: int) -> Iterator[Findings]:
+    """Yield the findings of each stretch that `interval_trend` measures."""
     first, end = int(findings.start // EXCERPT_S), math.ceil(findings.stop / EXCERPT_S)
     step = max(1, math.ceil((end - first) / max(1, points)))
     for part in range(first, end, step):
@@ -35,8 +41,8 @@ def interval_trend(
         whole = findings.between(part * EXCERPT_S, (part + step) * EXCERPT_S)
         stretches = (whole.between(cell * EXCERPT_S, (cell + 1) * EXCERPT_S) for cell in cells)
         best = max(stretches, key=_steadiness)
-        if best.start < min(best.stop, record.duration):
-            yield measure(record, best.start, best.stop, findings=best)
+        if best.start < best.stop:
+            yield best
 
 
 def _steadiness(stretch: Findings) -> tuple[float, bool]:

@@ -145,10 +145,11 @@ def median_of(values: Floats) -> Floats:
 
 
 def _weighted(slopes: Floats) -> Floats:
-    """Scale each lead of (beat, lead, time) so that units do not count, and noise counts little."""
+    """Weigh each lead of (beat, lead, time): its unit does not count, but noise and gaps do."""
     steady = np.nan_to_num(median_of(slopes))
     energy = np.nan_to_num(median_of(np.square(slopes).sum(axis=2)))
     gain = np.sqrt(np.square(steady).sum(axis=1)) / np.where(energy > 0, energy, np.inf)
+    gain *= np.mean(~np.isnan(slopes[:, :, slopes.shape[2] // 2]), axis=0)
     return np.asarray(slopes * gain[:, None], np.float32)
 
 

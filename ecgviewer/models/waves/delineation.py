@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ecgviewer.beats import detect_r_peaks
+from ecgviewer.beats import detect_r_peaks, is_small_animal
 from ecgviewer.beats.detection import MIN_RATE
 from ecgviewer.errors import EcgError
 from ecgviewer.findings import BOUNDARIES, Waves
@@ -58,7 +58,7 @@ def delineate(
         )
         near = np.flatnonzero((beats >= first) & (beats < end))
         own = (beats[near] >= start * rate) & (beats[near] < (start + _CHUNK_S) * rate)
-        if own.any():
+        if own.any() and not is_small_animal(beats[near], rate):
             found = _delineate_chunk(samples[first : int(end)], rate, beats[near] - first, network)
             boundaries[:, near[own]] = first + found[:, own]
     p_on, p_off, qrs_on, qrs_off, t_off = boundaries
