@@ -43,12 +43,12 @@ class RecordHeader(QWidget):
         self.all_leads_button = QPushButton("Read all 12 leads")
         self.all_leads_button.setFlat(True)
         self.all_leads_button.clicked.connect(lambda: state.workspace.set("read"))
-        first_line, lines, layout = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
+        first_line, layout = QHBoxLayout(), QHBoxLayout(self)
+        lines = self._lines = QVBoxLayout()
         first_line.setSpacing(8)
         first_line.addWidget(self.name)
         first_line.addWidget(self.simulated, 0, Qt.AlignmentFlag.AlignVCenter)
         first_line.addStretch()
-        lines.setSpacing(0)
         lines.addLayout(first_line)
         lines.addWidget(self.facts)
         layout.setContentsMargins(8, 1, 0, 1)
@@ -61,7 +61,10 @@ class RecordHeader(QWidget):
         state.watch(self._show_record, state.record, state.workspace)
 
     def set_narrow(self, narrow: bool) -> None:
-        """Leave most of the row to the overview, or take all of it."""
+        """Take two short lines beside the overview, or one line across the whole row."""
+        directions = QVBoxLayout.Direction
+        self._lines.setDirection(directions.TopToBottom if narrow else directions.LeftToRight)
+        self._lines.setSpacing(0 if narrow else 10)
         self.setMaximumWidth(_WIDEST_BESIDE_OVERVIEW if narrow else _UNLIMITED)
 
     def show_warnings(self) -> None:

@@ -14,7 +14,10 @@ T = TypeVar("T")
 Key = str | QKeySequence | QKeySequence.StandardKey
 Shortcut = Key | Sequence[Key] | None
 
-_TITLES = ("&File", "&Edit", "&View", "&Go", "&Trace", "&Beats", "&Spectra", "&Model", "&Help")
+_TITLES = (
+    *("&File", "&Edit", "&View", "&Go", "&Trace"),
+    *("&Beats", "&Review", "&Spectra", "&Model", "&Help"),
+)
 _FILE_SECTIONS = ("open", "import", "export", "", "quit")
 
 

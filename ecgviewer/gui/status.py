@@ -47,7 +47,7 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self.notice)
         self.addPermanentWidget(self.task_box)
         self.addPermanentWidget(label(INTENDED_USE, "muted"))
-        self.setFixedHeight(self.fontMetrics().height() + 8)
+        self.setFixedHeight(self.fontMetrics().height() + 7)
         self.task_box.hide()
 
         self._notice_timer = QTimer(self)

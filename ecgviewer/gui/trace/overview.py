@@ -38,8 +38,8 @@ class Overview(Strip):
         self.setAccessibleName("Overview of the whole record")
         self.setToolTip("The whole record. Click or drag to move the view.")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self._axis_height = QFontMetrics(small_font(self)).height() - 1
-        self.setFixedHeight(self._axis_height + _SIGNAL_HEIGHT + _BAND_HEIGHT + 2)
+        self._axis_height = QFontMetrics(small_font(self)).height()
+        self.setFixedHeight(self._axis_height + _SIGNAL_HEIGHT + _BAND_HEIGHT + 5)
         state.watch(self._read, state.record, state.lead)
         state.watch(self.refresh, state.theme)
         state.watch(self.update, state.view)

@@ -5,11 +5,12 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from ecgviewer import read_record
-from ecgviewer.beats import detect_in_record
-from ecgviewer.gui.editing.editor import EDITS
+from ecgviewer import analyse, read_record
 from ecgviewer.gui.spectra.engine import Key
+from ecgviewer.gui.topics.beats import DETECTOR
+from ecgviewer.gui.topics.findings import ANALYSIS, COMPLETE, EDITS, FINDINGS, FROM_FILE, THRESHOLDS
 from ecgviewer.models import classify_record
+from ecgviewer.review import corrected
 from ecgviewer.review.history import EditHistory
 from ecgviewer.spectra import METHODS
 
@@ -47,15 +48,18 @@ class Auditor:
             assert state.beats.value is None and state.prediction.value is None
             assert not state.spectrograms.value
             return
-        curve = window.shell.trace.frame().analysed.curve
-        if self._is_new("traces", curve, len(curve.times) and not record.uneven):
-            places = np.rint(curve.times * record.fs).astype(int)
-            samples = record.samples(lead, places[0], places.max() + 1)
-            np.testing.assert_array_equal(curve.recorded, samples[places - places[0]])
-        if self._is_new("beats", state.detected_beats.value, record.lead(lead).is_ecg):
-            if (key := (record.path, lead)) not in self._beats:
-                self._beats[key] = detect_in_record(record, lead).peaks
+        for lane in window.shell.trace.frame().lanes:
+            if self._is_new("traces", lane.curve, len(lane.curve.times), lane.channel.name):
+                self._check_curve(record, lane)
+        found = record.lead(lead).is_ecg and not state[FROM_FILE].value
+        if self._is_new("beats", state.detected_beats.value, found):
+            detector = state[DETECTOR].value
+            if (key := (record.path, lead, detector)) not in self._beats:
+                self._beats[key] = analyse(record, lead, detector=detector).beats.samples
             np.testing.assert_array_equal(state.detected_beats.value, self._beats[key])
+        settled = state[COMPLETE].value and state[EDITS].value is not None
+        if self._is_new("findings", state[FINDINGS].value, settled):
+            self._check_findings(state)
         if "spectra" in window.features:
             self._check_spectrograms(window.features["spectra"], record, lead)
         if self._is_new("predictions", state.prediction.value):
@@ -66,11 +70,27 @@ class Auditor:
             stored = EditHistory(read_record(path)).edits
             assert (stored.items, stored.problems) == (items, ())
 
-    def _is_new(self, kind, result, applies=True):
-        new = result is not None and result is not self._last.get(kind) and bool(applies)
-        self._last[kind] = result
+    def _is_new(self, kind, result, applies=True, which=""):
+        new = result is not None and result is not self._last.get((kind, which)) and bool(applies)
+        self._last[kind, which] = result
         self.checked[kind] += new
         return new
+
+    def _check_curve(self, record, lane):
+        if not record.uneven:
+            channel, places = lane.channel, np.rint(lane.curve.times * record.fs).astype(int)
+            stretch = (places[0], places.max() + 1)
+            samples = record.samples(channel.lead, *stretch)
+            if channel.minus:
+                samples = samples - record.samples(channel.minus, *stretch)
+            np.testing.assert_array_equal(lane.curve.recorded, samples[places - places[0]])
+
+    def _check_findings(self, state):
+        shown = state[FINDINGS].value
+        expected = corrected(state[ANALYSIS].value, state[EDITS].value, state[THRESHOLDS].value)
+        assert shown.episodes == expected.episodes
+        np.testing.assert_array_equal(shown.beats.samples, expected.beats.samples)
+        np.testing.assert_array_equal(shown.beats.types, expected.beats.types)
 
     def _check_spectrograms(self, spectra, record, lead):
         for method in METHODS:

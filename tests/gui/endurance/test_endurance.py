@@ -10,9 +10,9 @@ def test_random_use_shows_no_wrong_result_and_loses_no_edit(qtbot, data, tmp_pat
             settle(user.window)
             for kind in WEIGHTS:  # each kind once, however rare, among random others
                 user.act(kind)
-                for _ in range(14):
+                for _ in range(12):
                     user.act()
         finally:
             user.finish()
-    for kind in ("traces", "beats", "fourierks", "predictions", "edits"):
+    for kind in ("traces", "beats", "findings", "fourierks", "predictions", "edits"):
         assert user.auditor.checked[kind], kind

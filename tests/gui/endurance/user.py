@@ -10,9 +10,10 @@ from collections import Counter
 from PyQt6.QtCore import QCoreApplication, QEvent, QPoint, Qt
 from PyQt6.QtGui import QKeySequence
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog
 
 from ecgviewer.gui.exporting.dialogs import ReportChoices
+from ecgviewer.gui.menus import plain_title
 from ecgviewer.gui.settings import Settings, settings_path
 from ecgviewer.gui.window import MainWindow
 from tests.gui.driving import LEFT, action, drag, hover, settle, wheel
@@ -23,15 +24,20 @@ FILES = (
     *("cinc2017/A00001.hea", "cinc2017/A00004.hea", "cinc2017/A03223.hea", "mitdb/201.hea"),
     *("formats/wfdb/mixedsignals.hea", "formats/edf/Subject00_2.edf"),
     *("formats/bdf/multiple_annotation_chans.bdf", "formats/wearables/apple-en.csv"),
-    *("formats/kardia-atc/test_AFib_ef.atc", "README.md", "absent.hea"),
+    *("formats/kardia-atc/test_AFib_ef.atc", "ludb/1.hea", "README.md", "absent.hea"),
 )
-KEYS = (
-    "Left Right PgUp PgDown Ctrl+Home Ctrl+End + - 0 Ctrl+0 C M Shift+C L A I Esc [ ] G Shift+G "
-    "1 3 D K P W J Ctrl+Up Ctrl+Down F7 F8 F9 F11"
-)
+KEYS = "Left Right PgUp PgDown Ctrl+Home Ctrl+End + - 0 Esc [ ] F U Y X Ctrl+Up Ctrl+Down"
+"""What a user presses most. `menu_item` reaches all other actions, whoever adds them."""
+# These leave the window, ask for a file, take minutes, or change the model that is audited.
+SPARED_MENUS = ("File", "Help")
+SPARED_ITEMS = ("Train", "A model of your own", "Cross-validate")
 WEIGHTS = {
-    "key": 300,
-    "slide": 170,
+    "key": 170,
+    "menu_item": 200,
+    "touch_panel": 120,
+    "change_workspace": 45,
+    "choose_leads": 8,
+    "slide": 120,
     "point": 140,
     "edit": 130,
     "open_file": 55,
@@ -66,6 +72,7 @@ class User:
     def act(self, kind=None):
         kind = kind or self.chance.choices(list(WEIGHTS), list(WEIGHTS.values()))[0]
         getattr(self, kind)()
+        self._answer_dialogs()
         self.done[kind] += 1
         self._let_time_pass(self.chance.choice((0, 0, 0.002, 0.01)))
 
@@ -81,8 +88,49 @@ class User:
         combination = QKeySequence(keys or self.chance.choice(KEYS.split()))[0]
         QTest.keyClick(self.window.shell.trace, combination.key(), combination.keyboardModifiers())
 
+    def menu_item(self):
+        items = [
+            item
+            for menu, item in self.window.shell.menus.actions()
+            if item.isEnabled()
+            and menu not in SPARED_MENUS
+            and not plain_title(item.text()).startswith(SPARED_ITEMS)
+            and (item.shortcuts() or (menu != "Model" and self.chance.random() < 0.3))
+        ]
+        self.chance.choice(items).trigger()
+
+    def change_workspace(self):
+        self.key(self.chance.choice(("Ctrl+1", "Ctrl+1", "Ctrl+2", "Ctrl+3")))
+
+    def touch_panel(self):
+        """Click, drag or scroll on whatever is at a random place, as a bigger panel is hit more."""
+        area = self.window.shell.workspace
+        place = self._place(area)
+        widget = area.childAt(place)
+        # Those open a menu, and Qt waits in it for a real hand.
+        if widget and widget.isVisible() and not isinstance(widget, QAbstractButton | QComboBox):
+            point = widget.mapFrom(area, place)
+            self.chance.choice(
+                [
+                    lambda: QTest.mouseClick(widget, LEFT, pos=point),
+                    lambda: QTest.mouseDClick(widget, LEFT, pos=point),
+                    lambda: drag(widget, point, self._place(widget)),
+                    lambda: wheel(widget, point, self.chance.randint(-3, 3)),
+                ]
+            )()
+
+    def choose_leads(self):
+        if self.window.state.record.value:
+            self.window.read_controls.ask_for_leads()
+            dialog = QApplication.activeModalWidget()
+            for _ in range(3):
+                dialog.list.setCurrentRow(self.chance.randrange(dialog.list.count()))
+                buttons = (dialog.up, dialog.only, dialog.add, dialog.negated, dialog.reset)
+                self.chance.choice(buttons).click()
+
     def slide(self):
         if spectra := self.window.features.get("spectra"):
+            self.key("Ctrl+1")
             slider = spectra.controls.rows[self.chance.choice(("lam", "q", "r", "m"))].slider
             drag(slider, *(along(slider, self.chance.random()) for _ in range(2)))
 
@@ -95,7 +143,6 @@ class User:
                 lambda: wheel(trace, self._place(), self.chance.randint(-5, 5)),
             ]
         )()
-        self._answer_note()
 
     def edit(self):
         if "editing" in self.window.features and self.window.state.record.value:
@@ -111,7 +158,6 @@ class User:
 
     def note(self):
         self.key("N")
-        self._answer_note()
 
     def open_file(self):
         self.window.shell.open_paths([self.chance.choice(self._files)])
@@ -181,14 +227,19 @@ class User:
         self.window.deleteLater()
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
-    def _place(self):
-        trace = self.window.shell.trace
-        return QPoint(self.chance.randint(1, trace.width()), self.chance.randint(1, trace.height()))
+    def _place(self, widget=None):
+        widget = widget or self.window.shell.trace
+        return QPoint(
+            *(self.chance.randint(1, size or 1) for size in (widget.width(), widget.height()))
+        )
 
-    def _answer_note(self):
-        if dialog := QApplication.activeModalWidget():
-            if self.chance.random() < 0.8:
-                QTest.keyClicks(dialog.focusWidget(), f"<b>{self.chance.randrange(100)}")
+    def _answer_dialogs(self):
+        for dialog in self.window.findChildren(QDialog):
+            if not dialog.isVisible() or not (dialog.isModal() or self.chance.random() < 0.3):
+                continue
+            if dialog.isModal() and dialog.focusWidget() and self.chance.random() < 0.8:
+                if not isinstance(dialog.focusWidget(), QAbstractButton | QComboBox):
+                    QTest.keyClicks(dialog.focusWidget(), f"<b>{self.chance.randrange(100)}")
                 QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
             dialog.close()
             self.window.activateWindow()
