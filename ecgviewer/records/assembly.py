@@ -88,6 +88,7 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
         part=contents.part,
         watch=contents.watch,
         verify=contents.verify,
+        key=contents.key,
         stored=stored_ranges(channels, fs),
     )
 

@@ -7,19 +7,23 @@ be opened alone, so that none is out of reach, and none is ever joined end to en
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import partial
+from itertools import pairwise
 
 from ecgviewer.records import limits
-from ecgviewer.records.contents import Channel, Contents, length_text
+from ecgviewer.records.contents import Channel, Contents, length_text, listing
 from ecgviewer.records.leads import conversion_factor, named_as_ecg
 from ecgviewer.records.parts import Candidate, candidate, read_part
 from ecgviewer.records.record import Span
+from ecgviewer.records.start_times import seconds_of
 from ecgviewer.records.timebase import Piece, at_rate, evenly_sampled, joined
 
 LONGEST_PAUSE_S = 3600.0
 """Blocks that lie further apart are separate recordings."""
 
 _OVERLAP_SAMPLES = 1.5  # what rounded start times can cause
+_DATE_ERROR_S = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +57,66 @@ def read_blocks(blocks: Sequence[Block], part: str | None) -> Contents:
     candidates = [
         candidate(_title(recording), partial(_merged, recording)) for recording in recordings
     ]
-    pieces = [block for recording in recordings if len(recording) > 1 for block in recording]
+    pieces = {block for recording in recordings if len(recording) > 1 for block in recording}
     candidates += [_extra(block) for block in blocks if block.is_extra or block in pieces]
     return read_part(candidates, part, _main_index(recordings))
+
+
+def read_segments(
+    contents: Contents, starts: list[tuple[float, datetime | None]], part: str | None
+) -> Contents:
+    """Cut a file whose segments are stored end to end, and put each at its true time.
+
+    `starts` has the place (s) in the stored samples, and the date, of each segment. Without
+    dates the pauses are unknown: the samples then stay as stored, with a warning.
+    """
+    whole = Block("All segments, as stored", contents)
+    dates = dict(sorted(starts, key=lambda start: start[0]))
+    contents.start_time = dates.get(0.0)
+    edges = [0.0, *(place for place in dates if 0 < place < whole.duration), whole.duration]
+    if len(edges) == 2:
+        return contents
+    blocks = []
+    for number, (start, stop) in enumerate(pairwise(edges), 1):
+        date = dates.get(start)
+        segment = replace(_between(contents, start, stop), start_time=date)
+        blocks.append(Block(f"Segment {number}", segment, seconds_of(date) if date else None))
+    if all(block.start is not None for block in blocks):
+        return read_blocks(_without_overlaps(blocks), part)
+    joins = listing((length_text(edge) for edge in edges[1:-1]), 3)
+    contents.warnings.append(
+        f"Recording stopped and began again at {joins}, after a pause that the file does not "
+        "give. To see one segment alone, choose it with --part."
+    )
+    candidates = [candidate(_title([whole]), lambda: contents), *map(_extra, blocks)]
+    return read_part(candidates, part)
+
+
+def _without_overlaps(blocks: list[Block]) -> list[Block]:
+    """A date may be a little off, so a segment that seems to start too early follows at once."""
+    placed = blocks[:1]
+    for block in blocks[1:]:
+        is_early = 0 < placed[-1].stop - (block.start or 0.0) < _DATE_ERROR_S
+        placed.append(replace(block, start=placed[-1].stop) if is_early else block)
+    return placed
+
+
+def _between(contents: Contents, start: float, stop: float) -> Contents:
+    """Return the stretch of `contents` from `start` to `stop` s."""
+
+    def cut(channel: Channel) -> Channel:
+        first, end = (min(round(t * (channel.fs or 0)), channel.n_samples) for t in (start, stop))
+        return replace(
+            channel, n_samples=end - first, read=lambda a, b: channel.read(first + a, first + b)
+        )
+
+    events = [event for event in contents.events if start <= event.start < stop]
+    return replace(
+        contents,
+        channels=[cut(channel) for channel in contents.channels],
+        warnings=list(contents.warnings),
+        events=tuple(Span(e.start - start, e.stop - start, e.label) for e in events),
+    )
 
 
 def _extra(block: Block) -> Candidate:
@@ -99,7 +160,8 @@ def _recordings(blocks: list[Block]) -> list[list[Block]]:
         else:
             recordings.append([block])
             running = [block]
-    recordings += [[block] for block in blocks if block not in timed]
+    placed = set(timed)
+    recordings += [[block] for block in blocks if block not in placed]
     order = {block: index for index, block in enumerate(blocks)}
     return sorted(recordings, key=lambda recording: min(order[block] for block in recording))
 

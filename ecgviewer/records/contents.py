@@ -68,6 +68,7 @@ class Contents:
     parts: tuple[Part, ...] = ()
     part: str | None = None
     name: str = ""
+    key: str | None = None
     on_demand: bool = False
     watch: FileWatch | None = None
     annotate: Callable[["Contents", float], None] | None = None

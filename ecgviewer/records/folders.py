@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 from ecgviewer.errors import EcgError
+from ecgviewer.records.companions import PACKED_SUFFIXES, header_of
 from ecgviewer.records.decoding import decode, looks_like_text
 from ecgviewer.records.formats import BY_SUFFIX, HEAD_BYTES, ON_DEMAND_SUFFIXES
 from ecgviewer.records.identity import fingerprint as fingerprint
@@ -20,6 +21,7 @@ _SIDE_FILE = re.compile(
     r"(reference|records|annotators|folds|labels|readme|licen[cs]e|(sha\d+|md5)sums)([-_.].*)?"
 )
 _PROBE_BYTES = 2**21
+_USUAL_COMPRESSION = 4
 
 
 def find_records(folder: PathLike) -> list[Path]:
@@ -41,12 +43,13 @@ def find_records(folder: PathLike) -> list[Path]:
         raise EcgError(f"Cannot list {root}: {error.strerror or error}.") from error
     found: list[Path] = []
     for parent, folders, files in os.walk(root):
-        folders[:] = sorted((name for name in folders if name[0] != "."), key=_natural)
+        folders[:] = sorted((name for name in folders if name[0] != "."), key=natural_order)
         found += _records_among(Path(parent), [n for n in files if not n.startswith((".", "~$"))])
     return found
 
 
-def _natural(name: str) -> str:
+def natural_order(name: str) -> str:
+    """Return a key that sorts "r2" before "r10"."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())
 
 
@@ -55,17 +58,34 @@ def _records_among(folder: Path, names: list[str]) -> list[Path]:
     records, with_signals = set(headers.values()), set()
     for name in names:
         stem, suffix = os.path.splitext(name.casefold())  # noqa: PTH122 (Path is slow in bulk)
-        if stem in headers and suffix not in (".edf", ".bdf", ".csv", ".xml"):
+        if stem in headers and suffix not in (".edf", ".bdf", ".csv", ".xml", ".vhdr", ".zip"):
             if suffix in (".dat", ".mat"):
                 with_signals.add(stem)
             elif suffix == ".ecg" and _has_mark(folder / name):
+                records.add(name)
+        elif suffix in PACKED_SUFFIXES:
+            if is_record_name(name) and not header_of(folder / name):
                 records.add(name)
         elif not _SIDE_FILE.fullmatch(stem) and (suffix in BY_SUFFIX or _has_mark(folder / name)):
             records.add(name)
     # Only a header with no signal file of its own name can be the master of segments.
     for stem in headers.keys() - with_signals:
         records -= {path.name for path in record_files(folder / headers[stem])} - {headers[stem]}
-    return [folder / name for name in sorted(records, key=_natural)]
+    return [folder / name for name in sorted(records, key=natural_order)]
+
+
+def is_record_name(name: str) -> bool:
+    """Whether a file, which may be compressed, has the ending of a format and is no label table."""
+    stem, suffix = os.path.splitext(name.casefold())  # noqa: PTH122 (Path is slow in bulk)
+    if suffix in PACKED_SUFFIXES:
+        return is_record_name(stem)
+    return suffix in BY_SUFFIX and not _SIDE_FILE.fullmatch(stem)
+
+
+def has_binary_mark(head: bytes) -> bool:
+    """Whether a file's first bytes are those of a format whose files often lack an ending."""
+    suffixes = (".edf", ".ecg", ".atc", ".dcm", ".scp")
+    return any(BY_SUFFIX[suffix].recognises(head) for suffix in suffixes)
 
 
 def _has_mark(path: Path) -> bool:
@@ -77,8 +97,7 @@ def _has_mark(path: Path) -> bool:
             head = file.read(HEAD_BYTES)
     except OSError:
         return False
-    marked = [BY_SUFFIX[suffix] for suffix in (".edf", ".ecg", ".atc", ".dcm", ".scp")]
-    return path.name != "DICOMDIR" and any(entry.recognises(head) for entry in marked)
+    return path.name != "DICOMDIR" and has_binary_mark(head)
 
 
 def reference_labels(folder: PathLike) -> dict[str, str]:
@@ -114,6 +133,11 @@ def reference_labels(folder: PathLike) -> dict[str, str]:
     return labels
 
 
+def _is_small(path: Path) -> bool:
+    is_packed = BY_SUFFIX.get(path.suffix.lower()) is BY_SUFFIX[".zip"]
+    return path.stat().st_size <= _PROBE_BYTES // (_USUAL_COMPRESSION if is_packed else 1)
+
+
 def probe_duration(path: PathLike) -> float | None:
     """Return a record's length in seconds, or None if it is unclear, unreadable or slow to find.
 
@@ -128,7 +152,7 @@ def probe_duration(path: PathLike) -> float | None:
             header = read_header(main)
             if header.fs and header.n_frames:
                 return header.n_frames / header.fs
-        if main.suffix.lower() in ON_DEMAND_SUFFIXES or main.stat().st_size <= _PROBE_BYTES:
+        if main.suffix.lower() in ON_DEMAND_SUFFIXES or _is_small(main):
             return read_record(main).duration
     except (EcgError, OSError):
         pass

@@ -31,7 +31,8 @@ def fingerprint(record: Record | PathLike) -> str:
     """Return 32 hexadecimal digits that identify a record by every byte of its signal files.
 
     The key does not depend on where the files lie, on annotation files, or on the rate, unit and
-    lead that the user gave. Each recording in a file of several has a key of its own. The first
+    lead that the user gave. Each recording in a file of several has a key of its own, and one
+    that is open from an archive has the key of its unpacked files. The first
     call for an open record reads all of it, which takes seconds for a gigabyte; later calls are
     free.
 
@@ -64,6 +65,8 @@ def _key(record: Record | PathLike, make_key: Callable[[Path], str]) -> str:
     if not isinstance(record, Record):
         return make_key(main_file(record))
     assert record.path is not None
+    if record.key:
+        return record.key
     if record.watch:
         key = fingerprints.watched_key(record.watch, record.path, make_key)
     else:

@@ -9,18 +9,19 @@ from pathlib import Path
 from ecgviewer.errors import EcgError
 from ecgviewer.records.answers import Answers, NeedsAnswer
 from ecgviewer.records.assembly import assemble
-from ecgviewer.records.companions import all_files
+from ecgviewer.records.companions import PACKED_SUFFIXES, all_files, header_of
 from ecgviewer.records.contents import Contents
 from ecgviewer.records.fingerprints import full_key, sampled_key, watched_key
 from ecgviewer.records.formats import BY_SUFFIX, format_of
-from ecgviewer.records.parts import check_part_exists
+from ecgviewer.records.parts import NeedsPart, check_part_exists
 from ecgviewer.records.record import Record
 from ecgviewer.records.watch import FileWatch, SourceChanged
-from ecgviewer.records.wfdb.reader import header_for
 
 PathLike = str | os.PathLike[str]
 
 _HASHED_AT_ONCE_BYTES = 2**22
+# Files with these endings may be records, or may belong to a header beside them.
+_SHARED_SUFFIXES = (".mat", ".ecg", ".wav", *PACKED_SUFFIXES)
 
 
 def read_record(
@@ -71,9 +72,10 @@ def read_contents(path: PathLike, part: str | int | None = None) -> tuple[Path, 
         finally:
             watch.check()
         check_part_exists(contents, wanted)
+        watch.states |= contents.watch.states if contents.watch else {}
         contents.watch = watch
         size = sum(state.size for state in watch.states.values())
-        if not contents.on_demand and size <= _HASHED_AT_ONCE_BYTES:
+        if not (contents.on_demand or contents.key) and size <= _HASHED_AT_ONCE_BYTES:
             # The record outlives its file, and so must its keys.
             watched_key(watch, main, full_key)
             watched_key(watch, main, sampled_key)
@@ -113,18 +115,16 @@ def build_record(path: Path, contents: Contents, answers: Answers) -> Record:
 
 
 def main_file(path: PathLike) -> Path:
-    """Return the absolute path that stands for a record: for WFDB, always its header."""
+    """Return the absolute path that stands for a record: its header, if it has one."""
     try:
         given = Path(path).expanduser().absolute()
     except (TypeError, RuntimeError):
         raise EcgError(f"A record is opened by its path, not by {path!r}.") from None
     with naming_errors(given):
         if given.is_file():
-            named = given.suffix.lower() in BY_SUFFIX and given.suffix.lower() not in (
-                ".mat",
-                ".ecg",
-            )
-            return given if named else header_for(given) or given
+            suffix = given.suffix.lower()
+            stands_alone = suffix in BY_SUFFIX and suffix not in _SHARED_SUFFIXES
+            return given if stands_alone else header_of(given) or given
         if given.name and (header := given.with_name(f"{given.name}.hea")).is_file():
             return header
         if given.is_dir():
@@ -142,6 +142,8 @@ def naming_errors(path: Path) -> Iterator[None]:
         yield
     except SourceChanged:
         raise
+    except NeedsPart as error:
+        raise NeedsPart(f"{start} {error}", error.parts) from None
     except NeedsAnswer as error:
         raise NeedsAnswer(f"{start} {error}", error.questions) from None
     except EcgError as error:

@@ -159,6 +159,7 @@ class Record:
         verify: Runs the checks that were too slow for opening, and returns further warnings.
         stored: Rows (first, end) of samples, in order, outside which every lead is a gap. It is
             None if the file's layout shows no such gaps; see `is_gap`.
+        key: The fingerprint of a record from an archive, which is that of its unpacked files.
     """
 
     name: str
@@ -184,6 +185,7 @@ class Record:
     watch: FileWatch | None = field(default=None, repr=False)
     verify: Callable[[], list[str]] = field(default=list, repr=False)
     stored: Indices | None = field(default=None, repr=False)
+    key: str | None = field(default=None, repr=False)
 
     @property
     def start_date_known(self) -> bool:

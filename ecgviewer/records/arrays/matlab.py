@@ -1,16 +1,19 @@
-"""MATLAB files of versions 4 to 7, through SciPy."""
+"""MATLAB files of versions 4 to 7 through SciPy, and of version 7.3 as HDF5."""
 
 import io
 import math
+import re
 import struct
 import warnings
 import zlib
 from pathlib import Path
+from typing import Any
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records import limits
+from ecgviewer.records.arrays import labchart
 from ecgviewer.records.arrays.variables import contents_of
-from ecgviewer.records.contents import Contents
+from ecgviewer.records.contents import Contents, read_exactly
 
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
@@ -19,22 +22,40 @@ _COMPLEX_FLAG = 0x800
 _DAMAGED = "it is a cut-off or damaged MATLAB file."
 
 
-def read(path: Path) -> Contents:
+def read(path: Path, part: str | None = None) -> Contents:
+    """Read the signal in a file's variables, or its recording with the number `part`."""
+    head = read_exactly(path, 0, min(path.stat().st_size, 10))
+    if head == b"MATLAB 7.3":
+        from ecgviewer.records.arrays.hdf5 import read_variables
+
+        variables = read_variables(path, is_matlab=True)
+    else:
+        variables = _read_variables(path)
+    if labchart.is_labchart(variables):
+        return labchart.read_export(variables, part)
+    contents = contents_of("MATLAB", _nested_by_block(variables), part)
+    if 0 in head[:4]:
+        # PhysioNet writes version 4, and keeps rate and gain in a header beside it.
+        contents.why_no_rate += f", and no {path.stem}.hea lies beside it"
+    return contents
+
+
+def _read_variables(path: Path) -> dict[str, Any]:
     from scipy.io import loadmat
 
     raw = limits.read_whole(path)
-    if raw.startswith(b"MATLAB 7.3"):
-        raise EcgError("MATLAB 7.3 files are not read; in MATLAB, save it again with -v7.")
     if 0 not in raw[:4]:
         if raw[126:128] not in (b"IM", b"MI"):
             raise EcgError("it is not a MATLAB file.")
         _check(memoryview(raw)[128:], "<" if raw[126:128] == b"IM" else ">")
     warnings.filterwarnings("ignore", module=r"scipy\.io\.matlab")
-    contents = contents_of("MATLAB", loadmat(io.BytesIO(raw), simplify_cells=True))
-    if 0 in raw[:4]:
-        # PhysioNet writes version 4, and keeps rate and gain in a header beside it.
-        contents.why_no_rate += f", and no {path.stem}.hea lies beside it"
-    return contents
+    variables: dict[str, Any] = loadmat(io.BytesIO(raw), simplify_cells=True)
+    return variables
+
+
+def _nested_by_block(variables: dict[str, Any]) -> dict[str, Any]:
+    """LabChart's simple export names its variables "data_block1", "titles_block1" and so on."""
+    return {re.sub(r"^(\w+)_(block\d+)$", r"\2.\1", k): value for k, value in variables.items()}
 
 
 def _elements(data: memoryview, order: str) -> list[tuple[int, memoryview]]:

@@ -13,14 +13,15 @@ from ecgviewer.records.contents import Contents
 from ecgviewer.records.limits import check_whole_size, read_whole, unpackable
 
 
-def read(path: Path) -> Contents:
+def read(path: Path, part: str | None = None) -> Contents:
+    """Read the signal in a file's arrays, or its recording with the number `part`."""
     with path.open("rb") as file:
         zipped = file.read(2) == b"PK"
     if not zipped:
-        return contents_of("NumPy", {"": _load(read_whole(path))})
+        return contents_of("NumPy", {"": _load(read_whole(path))}, part)
     with zipfile.ZipFile(unpackable(path)) as archive:
         names = [name for name in archive.namelist() if name.endswith(".npy")]
-        return contents_of("NumPy", {name[:-4]: _load(archive.read(name)) for name in names})
+        return contents_of("NumPy", {name[:-4]: _load(archive.read(name)) for name in names}, part)
 
 
 def _load(raw: bytes) -> np.ndarray:

@@ -16,6 +16,8 @@ from ecgviewer.errors import EcgError
 from ecgviewer.records.blocks import Block, read_blocks
 from ecgviewer.records.contents import Channel, Contents, channel_of, plain, presume_ecg
 from ecgviewer.records.limits import check_channel_count, check_whole_size
+from ecgviewer.records.parts import NeedsPart
+from ecgviewer.records.record import Part
 from ecgviewer.records.start_times import from_text, later
 
 # Title: (module, class). Naming them keeps ecgdatakit's other parsers from claiming a file.
@@ -33,21 +35,27 @@ _ONE_AT_A_TIME = threading.Lock()
 
 def read(path: Path, part: str | None = None) -> Contents:
     """Read the rhythm strips of a hospital ECG, or its group or median beat number `part`."""
+    title, parsed, blocks, notes = parse_file(path)
+    check_channel_count(sum(len(block.contents.channels) for block in blocks[:1]))
+    if part is None and all(block.is_extra for block in blocks):
+        raise NeedsPart(
+            "it holds only median beats, and no rhythm strip. To see them, give --part 1.",
+            tuple(Part(str(n), block.title, is_extra=True) for n, block in enumerate(blocks, 1)),
+        )
+    shared = _described(title, parsed)
+    shared.warnings = [_discreet(n, path) for n in notes if not _IRRELEVANT_WARNING.search(n)]
+    return read_blocks([_completed(block, shared) for block in blocks], part)
+
+
+def parse_file(path: Path) -> tuple[str, Any, list[Block], list[str]]:
+    """Return a file's format, ecgdatakit's reading of it, its blocks and the library's warnings."""
     check_whole_size(path.stat().st_size)
     title, parser = _parser_for(path)
     if title == "SCP-ECG":
         _check_scp_lengths(path.read_bytes())
     with _collected_warnings() as notes:
         parsed = _parse(title, parser, path)
-        blocks = _blocks(title, parsed, path)
-    check_channel_count(sum(len(block.contents.channels) for block in blocks[:1]))
-    if part is None and all(block.is_extra for block in blocks):
-        raise EcgError(
-            "it holds only median beats, and no rhythm strip. To see them, give --part 1."
-        )
-    shared = _described(title, parsed)
-    shared.warnings = [_discreet(n, path) for n in notes if not _IRRELEVANT_WARNING.search(n)]
-    return read_blocks([_completed(block, shared) for block in blocks], part)
+        return title, parsed, _blocks(title, parsed, path), notes
 
 
 def _blocks(title: str, parsed: Any, path: Path) -> list[Block]:

@@ -74,7 +74,7 @@ def fit_even_run(
     for _ in range(1 if step else 3):
         delays = arrivals - estimate * rows
         after, lost = _losses(delays, estimate * packet_rows, leeway)
-        estimate = step or _step_between_losses(rows, arrivals, after) or estimate
+        estimate = step or step_between_losses(rows, arrivals, after) or estimate
     delays = arrivals - estimate * rows
     stretches = [part - np.median(part) for part in np.split(delays, after)]
     jitter = float(np.ptp(np.percentile(np.concatenate(stretches), [5, 95])))
@@ -96,7 +96,7 @@ def _losses(delays: Floats, packet_s: float, leeway: float) -> tuple[Indices, Fl
     return after, rises[after - 1]
 
 
-def _step_between_losses(rows: Indices, arrivals: Floats, after: Indices) -> float | None:
+def step_between_losses(rows: Indices, arrivals: Floats, after: Indices) -> float | None:
     """Divide time by rows over half of each unbroken stretch. Medians ignore late packets."""
     steps, weights = [], []
     for first, end in pairwise([0, *after.tolist(), len(rows)]):

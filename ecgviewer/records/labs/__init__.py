@@ -1,0 +1,1 @@
+"""The formats of laboratory recorders and of sound cards."""
