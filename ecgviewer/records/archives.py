@@ -53,7 +53,11 @@ def read(path: Path, part: str | None = None) -> Contents:
 
 @contextmanager
 def unpacked(record: Record) -> Iterator[Path | None]:
-    """Yield a record's main file in a form that other libraries can open; None if it has none."""
+    """Yield a record's main file in a form that other libraries can open; None if it has none.
+
+    Raises `SourceChanged` if, before or after the block, it is not the file that was opened.
+    """
+    record.check_source()
     scratches, path, numbers = [], record.path, (record.part or "").split(".")
     try:
         while path and len(scratches) < _DEEPEST and format_of(path).reader == "archives":
@@ -66,6 +70,7 @@ def unpacked(record: Record) -> Iterator[Path | None]:
                 name = names[int(numbers.pop(0)) - 1] if len(names) > 1 else names[0]
                 path, _ = archive.unpack(name, scratches[-1])
         yield path
+        record.check_source()
     finally:
         for scratch in scratches:
             scratch.remove()

@@ -12,6 +12,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ecgviewer.errors import EcgError
 from ecgviewer.records.blocks import Block, read_blocks
 from ecgviewer.records.contents import Channel, Contents, channel_of, plain, presume_ecg
@@ -30,6 +32,7 @@ _PARSERS = {
 }
 # Rates are not rounded here, and all groups and series are read.
 _IRRELEVANT_WARNING = re.compile("rounded to|beats|multiplex group\\(s\\)|only the first is read")
+_FILLER = 32_767
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -190,4 +193,7 @@ def _channel(lead: Any, fs: float | None) -> Channel:
     if lead.is_raw and not (lead.resolution and lead.resolution_unit):
         return channel_of(lead.label, "counts", fs, lead.samples)
     physical = lead.to_physical()
-    return channel_of(lead.label, physical.units, fs, physical.samples)
+    # Philips fills its median beats up with the largest 16-bit value.
+    is_filled = lead.is_raw and len(lead.samples) and lead.samples[-1] == _FILLER
+    end = len(np.trim_zeros(lead.samples - _FILLER, "b")) if is_filled else None
+    return channel_of(lead.label, physical.units, fs, physical.samples[:end])
