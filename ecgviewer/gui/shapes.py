@@ -1,6 +1,6 @@
 """The small symbols of the trace's overlays. Each meaning has a shape as well as a colour."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -129,6 +129,26 @@ def pixel_runs(spans: Floats, frame: Frame, least: int = 1) -> list[list[int]]:
     opened, closed = (np.bincount(edge, minlength=width + least + 1) for edge in (firsts, ends))
     runs: list[list[int]] = (true_runs(np.cumsum(opened - closed) > 0) + left).tolist()
     return runs
+
+
+def free_place(
+    left: float, limit: float, width: float, taken: Iterable[tuple[float, float]]
+) -> float | None:
+    """Return the first x from `left` at which `width` pixels are clear of the `taken` ranges.
+
+    Return None if there is none that ends by `limit`.
+    """
+    for start, stop in sorted(taken):
+        if start >= left + width:
+            break
+        left = max(left, stop)
+    return left if left + width <= limit else None
+
+
+def blend(ground: str, colour: str, share: float) -> QColor:
+    """Return the opaque colour that a `share` of `colour` gives on `ground`."""
+    below, above = (np.array(QColor(each).getRgb()[:3], float) for each in (ground, colour))
+    return QColor(*np.rint(below + share * (above - below)).astype(int).tolist())
 
 
 def opacities(counts: Indices, lone: int, densest: int) -> NDArray[np.uint8]:

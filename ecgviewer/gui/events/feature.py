@@ -9,7 +9,7 @@ from ecgviewer.findings import BEAT_TYPES, EPISODE_LABELS
 from ecgviewer.gui.events import band
 from ecgviewer.gui.events.dialogs import EpisodeEditor
 from ecgviewer.gui.events.lane import EpisodeLane
-from ecgviewer.gui.events.listing import FILTER, Listing
+from ecgviewer.gui.events.listing import FOUND, Listing
 from ecgviewer.gui.events.panel import EventPanel
 from ecgviewer.gui.events.verdicts import Verdicts
 from ecgviewer.gui.shell import Shell
@@ -63,7 +63,7 @@ class Events:
                 f"{event.kind.words} at {time_text(self._state, event.start)}.{hint}"
             )
             return
-        kind = self._state[FILTER].value.kind
+        kind = listing.wanted.kind
         which = ("later " if forward else "earlier ") if len(listing.rows) else ""
         what = (
             "event to check" if unchecked else f"event of the kind {kind.name}" if kind else "event"
@@ -71,11 +71,10 @@ class Events:
         self._shell.notify(f"There is no {'' if unchecked and forward else which}{what}.")
 
     def _first_of_next_kind(self) -> Event | None:
-        waiting = [kind for kind, tally in self.listing.rows.tallies.items() if tally.unchecked]
-        if not waiting:
+        if (kind := self.listing.kind_to_check()) is None:
             return None
-        self._state[SELECTED_EVENT].set(None)
-        self.listing.choose_kind(waiting[0])
+        self.listing.change_filter(sources=FOUND)
+        self.listing.choose_kind(kind)
         return self.listing.first_unchecked()
 
     def _add_steps(self) -> None:

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter
+from PyQt6.QtGui import QPainter
 
 from ecgviewer.beats.series import nearest
 from ecgviewer.findings import Episode
-from ecgviewer.gui import shapes
 from ecgviewer.gui.events.dialogs import EpisodeEditor
+from ecgviewer.gui.events.lane_painting import MOST_DRAWN_SINGLY, paint_episodes
 from ecgviewer.gui.shell import Shell
-from ecgviewer.gui.timefmt import format_duration
-from ecgviewer.gui.topics.events import SELECTED_EVENT, Event, Kind, select_event
+from ecgviewer.gui.topics.events import SELECTED_EVENT, Event, select_event
 from ecgviewer.gui.topics.findings import FINDINGS
 from ecgviewer.gui.trace.frame import TraceFrame
 from ecgviewer.gui.trace.label_lanes import LabelLane
@@ -22,8 +21,6 @@ from ecgviewer.gui.widgets import faded
 _GRAB_PX = 5
 _SNAP_PX = 8
 _CLICK_SLACK_PX = 4
-_MOST_DRAWN_SINGLY = 60
-_UNDERLYING = ("AF", "VF", "noise")  # the other episodes can lie within these
 
 
 @dataclass
@@ -42,7 +39,7 @@ class _Drag:
 
 
 class EpisodeLane(LabelLane):
-    title = "Episodes"
+    title = "Rhythm"
     order = 20
     tip = (
         "Click an episode to select it, and drag one of its ends to move that. "
@@ -53,6 +50,8 @@ class EpisodeLane(LabelLane):
         super().__init__()
         self._shell, self._state, self._editor = shell, shell.state, editor
         self._drag: _Drag | None = None
+        self.names: dict[Episode, QRectF] = {}
+        """Where the episodes' names were last drawn."""
         self._switch = shell.add_action(
             "Beats",
             "&Episodes",
@@ -69,17 +68,7 @@ class EpisodeLane(LabelLane):
         return line + 2 if wanted and self._switch.isChecked() else 0
 
     def paint(self, painter: QPainter, frame: TraceFrame, rect: QRectF) -> None:
-        episodes = self._in_view(frame)
-        for label in sorted({e.label for e in episodes}, key=lambda x: (x not in _UNDERLYING, x)):
-            own = [(e.start, e.stop) for e in episodes if e.label == label]
-            colour = shapes.colour_of(frame.theme, Kind(label))
-            edge = rect.bottom() - 2 if label in _UNDERLYING else rect.top()
-            for left, right in shapes.pixel_runs(np.array(own), frame, least=2):
-                bar = QRectF(left, rect.top(), right - left, rect.height())
-                painter.fillRect(bar, faded(colour, 0.13))
-                painter.fillRect(QRectF(left, edge, right - left, 2), QColor(colour))
-        if len(episodes) <= _MOST_DRAWN_SINGLY:
-            self._paint_names(painter, frame, rect, episodes)
+        self.names = paint_episodes(painter, frame, rect, self._in_view(frame), self._selected)
         if self._drag and self._drag.moved:
             left, right = (frame.x(time) for time in self._drag.span)
             bar = QRectF(left, rect.top(), right - left, rect.height()).intersected(rect)
@@ -142,20 +131,23 @@ class EpisodeLane(LabelLane):
             else []
         )
 
-    def _is_selected(self, episode: Episode) -> bool:
+    @property
+    def _selected(self) -> Episode | None:
         event = self._state[SELECTED_EVENT].value
-        return event is not None and event.episode == episode
+        return event.episode if event else None
 
     def _episode_at(self, pointer: Pointer) -> Episode | None:
+        """Return the episode whose name is under the mouse, or else the shortest that is."""
+        named = (e for e, place in self.names.items() if place.contains(pointer.position))
         under = (e for e in self._in_view(pointer.frame) if e.start <= pointer.time <= e.stop)
-        return min(under, key=lambda episode: episode.duration, default=None)
+        return next(named, None) or min(under, key=lambda each: each.duration, default=None)
 
     def _end_at(self, pointer: Pointer) -> tuple[Episode, float] | None:
         """Return the episode that has an end under the mouse, and the time of its other end."""
         frame, episodes = pointer.frame, self._in_view(pointer.frame)
         ends = [
-            (not self._is_selected(episode), distance, episode, other)
-            for episode in (episodes if len(episodes) <= _MOST_DRAWN_SINGLY else ())
+            (episode != self._selected, distance, episode, other)
+            for episode in (episodes if len(episodes) <= MOST_DRAWN_SINGLY else ())
             for end, other in ((episode.start, episode.stop), (episode.stop, episode.start))
             if (distance := abs(frame.x(end) - pointer.position.x())) <= _GRAB_PX
         ]
@@ -171,26 +163,3 @@ class EpisodeLane(LabelLane):
         time = float(beat / findings.fs)
         close = abs(time - pointer.time) * pointer.frame.pixels_per_second <= _SNAP_PX
         return time if close else pointer.time
-
-    def _paint_names(
-        self, painter: QPainter, frame: TraceFrame, rect: QRectF, episodes: list[Episode]
-    ) -> None:
-        metrics, taken = painter.fontMetrics(), rect.left()
-        for episode in episodes:
-            colour = shapes.colour_of(frame.theme, Kind(episode.label))
-            ends = np.clip(frame.x(np.array([episode.start, episode.stop])), -9, rect.right() + 9)
-            half = 1.5 if self._is_selected(episode) else 0.5
-            for x in ends.tolist():
-                painter.fillRect(
-                    QRectF(x - half, rect.top(), 2 * half, rect.height()), QColor(colour)
-                )
-            name, left = " ".join(Kind(episode.label).name.split()), max(ends[0], taken) + 4
-            whose = " · yours" if episode.source == "user" else " · checked" * episode.checked
-            full = f"{name} {format_duration(episode.duration)}{whose}"
-            room = min(ends[1], rect.right()) - left
-            text = full if metrics.horizontalAdvance(full) <= room else name
-            if room > 0 or left < ends[0] + 5:
-                painter.setPen(QColor(colour))
-                place = QRectF(left, rect.top(), metrics.horizontalAdvance(text) + 2, rect.height())
-                painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, text)
-                taken = place.right() + 6

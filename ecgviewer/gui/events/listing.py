@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from ecgviewer.findings import Source
-from ecgviewer.gui.events.table import FILE, SOURCES, UNCHECKED, EventTable, Tally
-from ecgviewer.gui.state import Topic, ViewerState
+from ecgviewer.gui.events.table import FILE, SOURCES, UNCHECKED, EventTable
+from ecgviewer.gui.state import Topic, Value, ViewerState
 from ecgviewer.gui.topics.events import SELECTED_EVENT, Event, Kind
-from ecgviewer.gui.topics.findings import ANALYSIS, EDITS, FILE_FINDINGS, FINDINGS
+from ecgviewer.gui.topics.findings import ANALYSIS, COMPLETE, EDITS, FILE_FINDINGS, FINDINGS
 from ecgviewer.review import Edits, corrected, note_episodes
 from ecgviewer.signals import Indices, Mask
 
@@ -22,15 +22,25 @@ _SAME_PLACE_S = 0.15  # a file and a detector mark one beat this far apart at mo
 
 @dataclass(frozen=True)
 class Filter:
-    """What the list shows. None stands for every kind, or every source."""
+    """What the list shows. A `kind` of None stands for every kind."""
 
     kind: Kind | None = None
-    source: Source | None = None
+    sources: tuple[Source, ...] = SOURCES
     order: Order = "time"
     unchecked_only: bool = False
 
+    def of_kind(self, kind: Kind | None) -> "Filter":
+        """List one kind with its most telling events first, or all kinds in order of time."""
+        order: Order = "time"
+        if kind and kind.form == "episode":
+            order = _TELLING_ORDERS.get(kind.label, "longest")
+        return replace(self, kind=kind, order=order)
 
-FILTER = Topic(Filter(), "record")
+
+FOUND: tuple[Source, ...] = ("model", "user")
+_FILTER = Topic(Filter(), "record")
+_REVIEW_FILTER = Topic[Filter | None](None, "record")
+"""Review has a filter of its own. It begins with the most urgent kind that was found."""
 
 
 class Rows:
@@ -39,10 +49,8 @@ class Rows:
     def __init__(self, table: EventTable, wanted: Filter) -> None:
         self.table, self.wanted = table, wanted
         columns = table.columns
-        self._of_source = np.arange(len(table))
-        if wanted.source:
-            self._of_source = np.flatnonzero(columns["source"] == SOURCES.index(wanted.source))
-        indices = self._of_source
+        allowed = np.array([source in wanted.sources for source in SOURCES])
+        indices = np.flatnonzero(allowed[columns["source"]])
         if wanted.kind:
             indices = indices[columns["kind"][indices] == table.number_of(wanted.kind)]
         if wanted.unchecked_only:
@@ -59,11 +67,6 @@ class Rows:
 
     def __getitem__(self, row: int) -> Event:
         return self.table[self._indices[row]]
-
-    @cached_property
-    def tallies(self) -> dict[Kind, Tally]:
-        """The counts of every kind from the chosen source."""
-        return self.table.tallies(self._of_source)
 
     @cached_property
     def echoes(self) -> Mask:
@@ -94,17 +97,27 @@ class Listing:
 
     def __init__(self, state: ViewerState) -> None:
         self._state = state
-        topics = (FINDINGS, ANALYSIS, FILE_FINDINGS, EDITS, FILTER)
-        self.inputs = [state[topic] for topic in topics]  # type: ignore[arg-type]
+        self._sources: list[Value[Any]] = [
+            state[FINDINGS], state[ANALYSIS], state[FILE_FINDINGS], state[EDITS],
+        ]  # fmt: skip
+        self.filters: list[Value[Any]] = [state[_FILTER], state[_REVIEW_FILTER], state.workspace]
+        self.inputs = [*self._sources, *self.filters]
         """The values that the rows depend on."""
         self._made_from: list[object] = []
         self._rows = Rows(EventTable(), Filter())
         state.watch(lambda: self.rows, state.record, now=False)  # lets go of the last record
+        state.watch(self._begin_review, state.workspace, state[COMPLETE], state[FINDINGS])
+
+    @property
+    def wanted(self) -> Filter:
+        if self._state.workspace.value == "review":
+            return self._state[_REVIEW_FILTER].value or Filter(sources=FOUND)
+        return self._state[_FILTER].value
 
     @property
     def rows(self) -> Rows:
         state, table = self._state, self._rows.table
-        *sources, wanted = [value.value for value in self.inputs]
+        sources, wanted = [value.value for value in self._sources], self.wanted
         if list(map(id, sources)) != list(map(id, self._made_from)):
             self._made_from = sources
             edits, annotated = state[EDITS].value or Edits(), state[FILE_FINDINGS].value
@@ -126,15 +139,18 @@ class Listing:
         return None if index is None else table[index]
 
     def change_filter(self, **changes: object) -> None:
-        chosen = self._state[FILTER]
-        chosen.set(replace(chosen.value, **changes))  # type: ignore[arg-type]
+        self._set_filter(replace(self.wanted, **changes))  # type: ignore[arg-type]
 
     def choose_kind(self, kind: Kind | None) -> None:
-        """List one kind with its most telling events first, or all kinds in order of time."""
-        order: Order = "time"
-        if kind and kind.form == "episode":
-            order = _TELLING_ORDERS.get(kind.label, "longest")
-        self.change_filter(kind=kind, order=order)
+        """List one kind. If the chosen sources have none of it, list it from all sources."""
+        wanted = self.wanted.of_kind(kind)
+        if not len(Rows(self.rows.table, replace(wanted, unchecked_only=False))):
+            wanted = replace(wanted, sources=SOURCES)
+        self._set_filter(wanted)
+
+    def kind_to_check(self) -> Kind | None:
+        """Return the most urgent kind of which some events wait to be checked."""
+        return next((k for k, tally in self.rows.table.tallies.items() if tally.unchecked), None)
 
     def neighbour(self, *, forward: bool, unchecked: bool = False) -> Event | None:
         """Return the listed event after or before the selected one.
@@ -146,7 +162,7 @@ class Listing:
         selected = self._state[SELECTED_EVENT].value
         numbers, starts, here = np.arange(len(rows)), rows.column("start"), rows.row_of(selected)
         by_time = rows.wanted.order == "time"
-        if by_time and (not selected or selected.stop < view.start or selected.start > view.stop):
+        if by_time and not (selected and view.start <= selected.start <= view.stop):
             beyond = starts >= view.start if forward else starts <= view.stop
         elif selected and here is not None:
             beyond = numbers > here if forward else numbers < here
@@ -166,3 +182,15 @@ class Listing:
     def first_unchecked(self) -> Event | None:
         waiting = np.flatnonzero(self.rows.column("status") == UNCHECKED)
         return self.rows[waiting[0]] if len(waiting) else None
+
+    def _set_filter(self, wanted: Filter) -> None:
+        if self._state.workspace.value == "review":
+            self._state[_REVIEW_FILTER].set(wanted)
+        else:
+            self._state[_FILTER].set(wanted)
+
+    def _begin_review(self) -> None:
+        state = self._state
+        untouched, event = state[_REVIEW_FILTER].value is None, state[SELECTED_EVENT].value
+        if untouched and state.workspace.value == "review" and state[COMPLETE].value:
+            self.choose_kind(event.kind if event else self.kind_to_check())

@@ -20,9 +20,10 @@ from PyQt6.QtWidgets import (
 from ecgviewer.findings import Source
 from ecgviewer.gui.buttons import action_button, menu_button
 from ecgviewer.gui.events.kinds import KindsTable
-from ecgviewer.gui.events.listing import FILTER, Listing, Order
+from ecgviewer.gui.events.listing import FOUND, Listing, Order
 from ecgviewer.gui.events.rows import EventDelegate, EventModel
 from ecgviewer.gui.events.strips import Strips
+from ecgviewer.gui.events.table import SOURCES
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.beats import WHY_NO_BEATS
 from ecgviewer.gui.topics.events import SELECTED_EVENT, go_to_event
@@ -30,11 +31,12 @@ from ecgviewer.gui.topics.findings import COMPLETE, FINDINGS, why_no_findings
 from ecgviewer.gui.when_shown import WhenShown
 from ecgviewer.gui.widgets import label, present
 
-_SOURCES: dict[Source | None, str] = {
-    None: "All sources",
-    "model": "Analysis",
-    "file": "File",
-    "user": "Yours",
+_SOURCES: dict[tuple[Source, ...], str] = {
+    SOURCES: "All sources",
+    FOUND: "Found",
+    ("model",): "Analysis",
+    ("user",): "Yours",
+    ("file",): "File",
 }
 _ORDERS: dict[Order, str] = {
     "time": "By time",
@@ -82,12 +84,12 @@ class EventPanel(QWidget):
         self._set_up_list(shell, wide)
         self._lay_out(wide)
 
-        self.source.activated.connect(lambda row: listing.change_filter(source=[*_SOURCES][row]))
+        self.source.activated.connect(lambda row: listing.change_filter(sources=[*_SOURCES][row]))
         self.order.activated.connect(lambda row: listing.change_filter(order=[*_ORDERS][row]))
         self.unchecked.clicked.connect(lambda on: listing.change_filter(unchecked_only=on))
         shown = (*listing.inputs, state[COMPLETE], state[WHY_NO_BEATS], state.record, state.theme)
         WhenShown(self, state, self._show_rows, *shown)
-        WhenShown(self, state, self._show_selection, state[SELECTED_EVENT], state[FILTER])
+        WhenShown(self, state, self._show_selection, state[SELECTED_EVENT], *listing.filters)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._show_selection()
@@ -142,8 +144,8 @@ class EventPanel(QWidget):
     def _show_rows(self) -> None:
         state, rows = self._state, self._listing.rows
         wanted, findings = rows.wanted, state[FINDINGS].value
-        self.kinds.show_tallies(rows.tallies, wanted.kind, state.theme.value)
-        self.source.setCurrentText(_SOURCES[wanted.source])
+        self.kinds.show_tallies(rows.table.tallies, wanted.kind, state.theme.value)
+        self.source.setCurrentText(_SOURCES[wanted.sources])
         self.order.setCurrentText(_ORDERS[wanted.order])
         self.unchecked.setChecked(wanted.unchecked_only)
         self.caveat.setText(findings.caveat if findings else "")
@@ -159,7 +161,7 @@ class EventPanel(QWidget):
 
     def _why_empty(self) -> str:
         state, rows = self._state, self._listing.rows
-        if rows.wanted.unchecked_only and rows.tallies:
+        if rows.wanted.unchecked_only and rows.table.tallies:
             return "Nothing here is left to check."
         if len(rows.table):
             return "No event passes this filter."

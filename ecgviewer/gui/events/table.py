@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from ecgviewer.findings import EPISODE_LABELS, UNREADABLE, Beats, Episode, Findings, Source
 from ecgviewer.gui.topics.events import Event, Kind, Status
-from ecgviewer.signals import Floats, Indices, Mask
+from ecgviewer.signals import Floats, Mask
 
 SOURCES: tuple[Source, ...] = get_args(Source)
 STATUSES: tuple[Status, ...] = get_args(Status)
@@ -101,9 +102,10 @@ class EventTable:
         misfit = np.abs(columns["stop"][found] - event.stop)
         return int(found[misfit.argmin()]) if len(found) else None
 
-    def tallies(self, indices: Indices) -> dict[Kind, Tally]:
-        """Count the events at `indices` by kind. A rejected one keeps its kind in the list."""
-        kind, source, status = (self.columns[n][indices] for n in ("kind", "source", "status"))
+    @cached_property
+    def tallies(self) -> dict[Kind, Tally]:
+        """The counts of each kind. One whose events have all been rejected is still there."""
+        kind, source, status = (self.columns[n] for n in ("kind", "source", "status"))
         standing, in_file = status != REJECTED, source == FILE
         counts = [
             np.bincount(kind[chosen], minlength=len(self.kinds)).tolist()

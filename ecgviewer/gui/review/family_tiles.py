@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from PyQt6.QtCore import QModelIndex, QRectF, QSize, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter, QPen
+from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QResizeEvent
 from PyQt6.QtWidgets import (
     QAbstractItemView,
     QListWidget,
@@ -21,6 +21,7 @@ from ecgviewer.gui.theme import Theme
 from ecgviewer.gui.widgets import plain_tip, present, small_font
 
 _TILE = QSize(90, 82)
+_ROOMY_HEIGHT = 280
 _STEPS = {
     QAbstractItemView.CursorAction.MoveUp: -1,
     QAbstractItemView.CursorAction.MoveDown: 1,
@@ -41,8 +42,9 @@ class FamilyTiles(QListWidget):
         self.setFlow(QListWidget.Flow.LeftToRight)
         self.setWrapping(True)
         self.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.setUniformItemSizes(True)
         self.setItemDelegate(_Tile(self))
+        self.setGridSize(_TILE)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumWidth(_TILE.width() + 14)
 
     def show_families(self, families: Sequence[Family], mixed: Sequence[bool], row: int) -> None:
@@ -63,6 +65,14 @@ class FamilyTiles(QListWidget):
         self.blockSignals(False)
         present(self.viewport()).update()
 
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        """Stretch the tiles to fill their rows, and make them larger in a high panel."""
+        room = self.width() - present(self.verticalScrollBar()).sizeHint().width() - 4
+        least = _TILE.width() * min(max(self.height() / _ROOMY_HEIGHT, 1), 1.5)
+        width = room // max(1, int(room / least))
+        self.setGridSize(QSize(width, round(least * _TILE.height() / _TILE.width())))
+        super().resizeEvent(event)
+
     def moveCursor(
         self, action: QAbstractItemView.CursorAction, modifiers: Qt.KeyboardModifier
     ) -> QModelIndex:
@@ -80,7 +90,7 @@ class _Tile(QStyledItemDelegate):
         self._picture = lru_cache(maxsize=64)(_picture)
 
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex) -> QSize:
-        return _TILE
+        return self._tiles.gridSize()
 
     def paint(
         self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex

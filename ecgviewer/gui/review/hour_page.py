@@ -55,6 +55,7 @@ class HourPage(Strip):
         self.setAccessibleName("An hour on one page")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setMinimumHeight(4 * _LEAST_LINE_PX)
+        state.watch(self._forget, state.record, now=False)
         WhenShown(self, state, self._read, state.record, state.lead, state.view, self.page_s)
         state.watch(self.refresh, state[FINDINGS], state.theme)
 
@@ -144,8 +145,6 @@ class HourPage(Strip):
         )
         self.update()
         if record is None:
-            self._wanted = None
-            self._show(None, None)
             return
         length = self.page_s.value
         width, height = (self.width() - self._margin - RIGHT_GUTTER) * ratio, self.height() * ratio
@@ -164,6 +163,10 @@ class HourPage(Strip):
                 lambda ink: self._show(layout, ink),
             )
 
+    def _forget(self) -> None:
+        self._wanted = None
+        self._show(None, None)
+
     def _show(self, layout: Layout | None, ink: Mask | None) -> None:
         self._ink = ink
         self.page.set(layout)
@@ -181,8 +184,8 @@ class HourPage(Strip):
             for name in _SHADED:
                 spans = np.array([(e.start, e.stop) for e in episodes if e.label == name])
                 if len(spans):
-                    shade = _blend(theme.paper, shapes.colour_of(theme, Kind(name)), _SHADE)
-                    ground[layout.covered(*spans.T)] = shade
+                    shade = shapes.blend(theme.paper, shapes.colour_of(theme, Kind(name)), _SHADE)
+                    ground[layout.covered(*spans.T)] = shade.rgb()
             beats = findings.beats.between(layout.start * findings.fs, layout.stop * findings.fs)
             for name in "QSV":
                 times = beats.samples[beats.types == name] / findings.fs
@@ -231,8 +234,3 @@ class HourPanel(QWidget):
         self.title.setText(f"{lead}, {line} a line. {_KEY} Episodes are shaded.")
         self.buttons[-1].setEnabled(layout.start > 0)
         self.buttons[1].setEnabled(layout.start + self.sheet.page_s.value < record.duration)
-
-
-def _blend(ground: str, colour: str, share: float) -> int:
-    below, above = (np.array(QColor(each).getRgb()[:3], float) for each in (ground, colour))
-    return QColor(*np.rint(below + share * (above - below)).astype(int).tolist()).rgb()

@@ -22,7 +22,7 @@ def _number(value: float | None) -> str:
 
 
 _ALWAYS: dict[str, tuple[str, Callable[[Summary], str]]] = {
-    "Min": ("The minutes without gaps and noise", lambda s: _number(s.analysed_s / 60)),
+    "Minutes": ("The minutes without gaps and noise", lambda s: _number(s.analysed_s / 60)),
     "Beats": ("Beats of all types", lambda s: _number(sum(s.counts.values()))),
     "Low": ("The lowest rate, in bpm", lambda s: _number(s.lowest and s.lowest.bpm)),
     "Mean": ("The mean rate, in bpm", lambda s: _number(s.mean_rate)),
@@ -96,6 +96,7 @@ class HoursTable(QTableView):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.setTabKeyNavigation(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideNone)
         rows = present(self.verticalHeader())
         rows.hide()
         rows.setDefaultSectionSize(self.fontMetrics().height() + 4)

@@ -18,6 +18,7 @@ HRV_STRETCH = Topic[TimeRange | None](None, "record")
 _STANDARD_STRETCH_S = 300
 _WHOLE, _STANDARD, _IN_VIEW, _TYPED = range(4)
 _SCOPES = ("Whole record", "5 min from here", "What is in view", "A stretch…")
+_TOO_FEW = "Those in AF or noise, and next to ectopic beats, do not count."
 _MEASURES = (
     ("mean_nn", "Mean NN", "{:,.0f} ms", "The mean normal-to-normal (NN) interval."),
     ("sdnn", "SDNN", "{:,.1f} ms", "The standard deviation of the NN intervals."),
@@ -54,7 +55,7 @@ class HrvPanel(QWidget):
         layout.addWidget(self.about)
         layout.addWidget(self.grid)
         layout.addStretch()
-        self._measured: object = None
+        state.watch(self._clear, state.record, state.lead)
         WhenShown(self, state, self._measure, state[FINDINGS], state[HRV_STRETCH], state.record)
 
     def ask_for_stretch(self) -> None:
@@ -96,22 +97,24 @@ class HrvPanel(QWidget):
         findings, stretch = state[FINDINGS].value, state[HRV_STRETCH].value
         self._worker.cancel()
         self._show_scope()
-        # Figures stay up through an edit, but never under the name of another record or lead.
-        subject = (state.record.value, state.lead.value)
-        if findings is None or self._measured != subject:
-            self._measured = subject
-            self.about.setText("")
-            self.grid.show_rows(_rows(Hrv()))
-        if findings is not None:
+        if findings is None:
+            self._clear()
+        else:
             self._worker.submit(
                 lambda _: hrv(findings.between(*stretch) if stretch else findings),
                 lambda found: self._show(found, stretch),
             )
 
+    def _clear(self) -> None:
+        self._worker.cancel()
+        self.about.setText("")
+        self.grid.show_rows(_rows(Hrv()))
+
     def _show(self, found: Hrv, stretch: TimeRange | None) -> None:
         where = "–".join(time_text(self._state, time) for time in stretch or ())
         count = f"{found.n_intervals:,} normal-to-normal intervals"
-        self.about.setText(f"{count}{f' in {where}' if where else ''}. {found.note}".strip())
+        note = found.note if found.sdnn is not None else _TOO_FEW
+        self.about.setText(f"{count}{f' in {where}' if where else ''}. {note}".strip())
         self.grid.show_rows(_rows(found))
 
 

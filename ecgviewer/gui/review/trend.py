@@ -57,7 +57,7 @@ class Trend(Strip):
         self._stretch_from: float | None = None
         self._row_font = QFont(small_font(self))
         self._row_font.setPointSizeF(max(7.0, 0.9 * self._row_font.pointSizeF()))
-        self._row_height = QFontMetrics(self._row_font).ascent() + 1
+        self._row_height = QFontMetrics(self._row_font).ascent() + 2
         self._margin = QFontMetrics(self._row_font).horizontalAdvance("Bi/trigem") + 12
         self._axis_height = QFontMetrics(small_font(self)).height() + 3
         self.setAccessibleName("Heart-rate trend and episodes")
@@ -199,7 +199,7 @@ class Trend(Strip):
         times, lowest, mean, highest = figures.trend
         if np.isnan(mean).all():
             return
-        low = min(float(np.nanmin(lowest)), limits.brady_bpm) - 6
+        low = min(float(np.nanmin(lowest)), limits.brady_bpm) - 8
         high = max(float(np.nanmax(highest)), limits.tachy_bpm) + 6
         scale = rect.height() / (high - low)
         step = next((s for s in (25, 50, 100, 200) if s * scale >= self._row_height + 2), 500)
@@ -208,7 +208,7 @@ class Trend(Strip):
             painter.setPen(QColor(theme.border))
             painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
             painter.setPen(QColor(theme.muted))
-            place = QRectF(0, max(y - 10, -4), self._margin - 4, 20)
+            place = QRectF(0, min(max(y, 6), rect.bottom() - 4) - 10, self._margin - 4, 20)
             text = f"{bpm} bpm" if bpm + step >= int(high) else str(bpm)
             painter.drawText(
                 place, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text

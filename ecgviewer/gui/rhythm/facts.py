@@ -49,10 +49,10 @@ class RhythmFacts(QWidget):
         super().__init__()
         state = self._state = shell.state
         self._worker = shell.worker("rhythm figures")
-        self._subject: object = None
         self.scope = label("Whole record", "heading")
         self.values = {figure.field: label(role="heading") for figure in FIGURES}
         self.summary = label(role="muted", wrap=True)
+        self.no_hrv = label("HRV needs normal beats outside AF.", "muted", wrap=True)
         self.caveat = label(role="warning", wrap=True)
         grid = QGridLayout(self)
         grid.setContentsMargins(10, 6, 10, 6)
@@ -61,8 +61,9 @@ class RhythmFacts(QWidget):
             for row, widget in enumerate((label(figure.name, "muted"), self.values[figure.field])):
                 widget.setToolTip(plain_tip(figure.meaning))
                 grid.addWidget(widget, row + 1, column)
-        for row, widget in ((0, self.scope), (3, self.summary), (4, self.caveat)):
+        for row, widget in ((0, self.scope), (3, self.no_hrv), (4, self.summary), (5, self.caveat)):
             grid.addWidget(widget, row, 0, 1, len(FIGURES))
+        state.watch(self._clear, state.record, state.lead)
         about = (state.record, state[FINDINGS], state[COMPLETE], state[WHY_NO_BEATS])
         WhenShown(self, state, self._describe, *about, state[MATCH])
         WhenShown(self, state, self._measure, state[FINDINGS])
@@ -86,15 +87,16 @@ class RhythmFacts(QWidget):
         self.caveat.setVisible(bool(self.caveat.text()))
 
     def _measure(self) -> None:
-        state, findings = self._state, self._state[FINDINGS].value
-        self._worker.cancel()
-        subject = (state.record.value, state.lead.value)
-        if findings is None or subject != self._subject:
-            self._subject = subject
-            self._show({})
-        if findings is not None:
+        if (findings := self._state[FINDINGS].value) is None:
+            self._clear()
+        else:
             self._worker.submit(lambda _: measures_of(findings), self._show)
+
+    def _clear(self) -> None:
+        self._worker.cancel()
+        self._show({})
 
     def _show(self, measures: Measures) -> None:
         for figure in FIGURES:
             self.values[figure.field].setText(figure.text(measures))
+        self.no_hrv.setVisible(bool(measures.get("heart_rate")) and measures["sdnn"] is None)

@@ -12,12 +12,12 @@ from ecgviewer.gui.topics.beats import MATCH
 from ecgviewer.gui.trace.frame import OverviewFrame, TraceFrame
 from ecgviewer.gui.trace.label_lanes import LabelLane
 from ecgviewer.gui.widgets import faded
-from ecgviewer.records import Record, Span
+from ecgviewer.records import Record
 from ecgviewer.signals import Floats
 
 _WIDEST_LABEL = 260
 _MOST_SPANS = 200
-_SYMBOL_HALF_WIDTH = 6
+_SYMBOL_HALF_WIDTH = 5
 
 
 class ReferenceLane(LabelLane):
@@ -79,8 +79,7 @@ class ReferenceLane(LabelLane):
         rhythms, events = (
             (record.annotations.rhythms, record.annotations.events) if record else ((), ())
         )
-        named = [Span(span.start, span.stop, f"({span.label})") for span in rhythms]
-        self._spans = sorted([*named, *events], key=lambda span: span.start)
+        self._spans = sorted([*rhythms, *events], key=lambda span: span.start)
         self._starts: Floats = np.array([span.start for span in self._spans])
         self._stops: Floats = np.array([span.stop for span in self._spans])
 
@@ -119,6 +118,8 @@ class ReferenceLane(LabelLane):
         if len(shown) > _MOST_SPANS:
             return
         limits = np.append(lefts[1:], rect.right())[: len(shown)]
+        symbols = [(x - _SYMBOL_HALF_WIDTH, x + _SYMBOL_HALF_WIDTH) for x in taken.tolist()]
+        ground = shapes.blend(theme.panel, theme.reference, 0.18).name()
         for index, left, limit in zip(shown, lefts, limits, strict=True):
             span = self._spans[index]
             right = min(frame.x(span.stop), rect.right())
@@ -126,15 +127,6 @@ class ReferenceLane(LabelLane):
                 QRectF(left, rect.bottom() - 2, right - left, 2), faded(theme.reference, 0.4)
             )
             width = min(metrics.horizontalAdvance(span.label[:300]) + 7, _WIDEST_LABEL)
-            at = _free_place(left + 1, limit, width, taken)
-            room = min(limit - at - 2, _WIDEST_LABEL)
-            shapes.tag(painter, at, rect.top(), span.label, theme.reference, theme.panel, room)
-
-
-def _free_place(left: float, limit: float, width: float, taken: Floats) -> float:
-    """Return where a label fits between the symbols at `taken`; `left` if it fits nowhere."""
-    after = taken[taken + _SYMBOL_HALF_WIDTH > left]
-    starts = np.append(left, after + _SYMBOL_HALF_WIDTH)
-    ends = np.minimum(np.append(after - _SYMBOL_HALF_WIDTH, limit), limit)
-    fitting = starts[ends - starts >= width]
-    return float(fitting[0]) if len(fitting) else left
+            at = shapes.free_place(left + 1, limit, width, symbols) or left + 1
+            room = min(limit - at, _WIDEST_LABEL)
+            shapes.tag(painter, at, rect.top(), span.label, theme.reference, ground, room)

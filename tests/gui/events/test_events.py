@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 from PyQt6.QtCore import QPoint, Qt
@@ -6,9 +7,9 @@ from PyQt6.QtTest import QTest
 
 from ecgviewer.gui.topics.beats import SELECTED_BEAT
 from ecgviewer.gui.topics.events import SELECTED_EVENT, Kind
-from ecgviewer.gui.topics.findings import EDITS, FINDINGS
+from ecgviewer.gui.topics.findings import EDITS, FINDINGS, make_change
 from ecgviewer.records import Annotations, Span
-from ecgviewer.review import load_edits
+from ecgviewer.review import add_episode, load_edits
 from tests.gui import holter
 from tests.gui.driving import LEFT, action, drag, press, settle, show
 from tests.gui.holter import time_of
@@ -63,6 +64,7 @@ def answer(window, dialog, **texts):
 
 
 def test_three_sources_are_counted_filtered_and_reached_by_click(window, record, panel):
+    assert [row.split(" · ")[1] for row in listed(panel)] == ["Ventricular tachycardia"] * 2
     press(window, "N")
     answer(window, window.features["editing"].dialog, label="<b>Dizzy")
     assert counts(panel) == {
@@ -88,7 +90,11 @@ def test_three_sources_are_counted_filtered_and_reached_by_click(window, record,
     QTest.keyClick(panel.order, Qt.Key.Key_Down)
     assert panel.order.currentText() == "Fastest" and "167 bpm" in listed(panel)[0]
     click_kind(window, panel, None)
-    QTest.keyClick(panel.source, Qt.Key.Key_End)
+    assert len(listed(panel)) == 19
+    QTest.keyClick(panel.source, Qt.Key.Key_Home)
+    assert len(listed(panel)) == 19 + 14
+    for key in (Qt.Key.Key_End, Qt.Key.Key_Up):
+        QTest.keyClick(panel.source, key)
     assert len(listed(panel)) == 1 and "Dizzy" in listed(panel)[0]
 
 
@@ -176,10 +182,24 @@ def test_noise_takes_its_beats_and_episodes_out_of_every_count(window, record, p
     assert counts(panel)["Pause"][0] == "1"
 
 
+def test_a_run_within_af_keeps_its_name_and_can_be_clicked(window, record):
+    start, lane = time_of(record, holter.AF[8]), window.features["events"].lane
+    for span in ((start - 9, start + 9, "tachy"), (start, start + 1, "VT")):
+        make_change(window.state, add_episode(window.state[EDITS].value, *span))
+    window.state.show(start - 0.5, start + 7)
+    settle(window)
+    places = {episode.label: place for episode, place in lane.names.items()}
+    assert set(places) == {"AF", "tachy", "VT"}
+    assert not any(a.intersects(b) for a, b in combinations(places.values(), 2))
+    assert places["VT"].left() == pytest.approx(window.shell.trace.frame().x(start))
+    for label, place in places.items():
+        QTest.mouseClick(window.shell.trace, LEFT, pos=place.center().toPoint())
+        assert selected(window).kind == Kind(label)
+
+
 def test_the_file_s_own_episode_can_be_rejected_and_restored(window, record, panel):
     click_kind(window, panel, Kind("AF"))
-    for key in (Qt.Key.Key_Down, Qt.Key.Key_Down):
-        QTest.keyClick(panel.source, key)
+    QTest.keyClick(panel.source, Qt.Key.Key_End)
     press(window, "F")
     press(window, "X")
     assert listed(panel)[0].endswith("file, rejected") and len(spans(window, "AF")) == 1

@@ -9,6 +9,7 @@ from PyQt6.QtTest import QTest
 from ecgviewer.gui.lasso import Lasso
 from ecgviewer.gui.review import density
 from ecgviewer.gui.review.figures import FIGURES
+from ecgviewer.gui.topics.beats import SELECTED_BEAT
 from ecgviewer.gui.topics.events import CHOSEN_BEATS, SELECTED_EVENT
 from ecgviewer.gui.topics.findings import EDITS, FINDINGS
 from ecgviewer.review import ReportStrip, load_edits
@@ -157,7 +158,8 @@ def test_the_hour_page_marks_types_follows_edits_and_goes_where_it_is_clicked(
     assert underline(20) == QColor(theme.label_colour("V")) != underline(21)
     QTest.mouseClick(sheet, LEFT, pos=sheet.pixel_of(time_of(record, 20)).toPoint() + QPoint(0, 4))
     assert window.state.view.value.centre == pytest.approx(time_of(record, 20), abs=0.05)
-    for key in ("F", "X", "Ctrl+Home"):
+    window.state[SELECTED_BEAT].set(int(record.annotations.beats[20]))
+    for key in ("X", "Ctrl+Home"):
         press(window, key)
     assert underline(20) != QColor(theme.label_colour("V"))
 
@@ -174,7 +176,7 @@ def test_strips_are_chosen_captioned_and_taken_out(window, record, review):
     press(window, "F")
     press(window, "H")
     view = window.state.view.value
-    assert load_edits(record).strips == (ReportStrip(*view, "Ventricular beat"),)
+    assert load_edits(record).strips == (ReportStrip(*view, "Ventricular tachycardia"),)
     action(window, "Report strips").trigger()
     review.strips.list.topLevelItem(0).setText(2, "Felt a thump")
     assert window.state[EDITS].value.strips == (ReportStrip(*view, "Felt a thump"),)
