@@ -12,6 +12,7 @@ from ecgviewer.gui.banner import Banner
 from ecgviewer.gui.settings import Settings
 from ecgviewer.gui.state import Value, ViewerState
 from ecgviewer.records import NeedsAnswer, read_record
+from ecgviewer.records.parts import NeedsPart
 from ecgviewer.records.record import Record
 from ecgviewer.records.simulated.examples import simulated_record
 
@@ -37,13 +38,17 @@ def read_request(request: OpenRequest) -> Record:
 
 
 class Opener:
-    """`read` runs on a thread. `ask`, if set, is told when a file leaves a question open."""
+    """Opens files and examples for the window.
+
+    `read` turns a request into a record, on a thread. `ask`, if set, is told when a file cannot
+    open until the user gives its rate or column, or chooses one of its parts.
+    """
 
     def __init__(
         self, state: ViewerState, background: Background, settings: Settings, banner: Banner
     ) -> None:
         self.read: Callable[[OpenRequest], Record] = read_request
-        self.ask: Callable[[OpenRequest, NeedsAnswer], object] | None = None
+        self.ask: Callable[[OpenRequest, NeedsAnswer | NeedsPart], object] | None = None
         self.worker = background.worker("open", per_record=False)
         stored = [path for path in settings.get("recent", [""]) if path and isinstance(path, str)]
         self.recent = Value(state, tuple(map(Path, stored[:_MOST_RECENT])))
@@ -75,18 +80,27 @@ class Opener:
                 self._state.collection.reset()
                 self._state.collection.set(tuple(each.path for each in self._listed))
 
-    def open(self, request: OpenRequest, *, remember: bool = False) -> None:
+    def open(
+        self,
+        request: OpenRequest,
+        *,
+        remember: bool = False,
+        then: Callable[[Record], object] | None = None,
+    ) -> None:
+        """Open one file. It joins the recent ones if `remember`; `then` runs once it is shown."""
         path = _absolute(request.path)
         plain = request == OpenRequest(request.path)
         request = self.request_for(path) if plain else replace(request, path=path)
 
         def done(record: Record) -> None:
             self.show(record)
+            if then:
+                then(record)
             if remember:
                 self._remember(request.path)
 
         def failed(error: Exception) -> None:
-            if isinstance(error, NeedsAnswer) and self.ask:
+            if isinstance(error, NeedsAnswer | NeedsPart) and self.ask:
                 if remember:
                     self._remember(request.path)
                 self.ask(request, error)

@@ -16,6 +16,10 @@ class _Handler(SimpleHTTPRequestHandler):
         self.server.requests.append(self.path)
         if "/closed/" in self.path:
             self.send_error(403)
+        elif self.server.moved_to:
+            self.send_response(302)
+            self.send_header("Location", f"http://127.0.0.1:{self.server.moved_to}{self.path}")
+            self.end_headers()
         else:
             super().do_GET()
 
@@ -34,6 +38,7 @@ class _Handler(SimpleHTTPRequestHandler):
 class _Server(ThreadingHTTPServer):
     daemon_threads = False
     hang_up = False
+    moved_to = None
 
     def handle_error(self, *_):
         """A client that cancels breaks the pipe."""

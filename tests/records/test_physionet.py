@@ -1,3 +1,5 @@
+import socket
+
 import numpy as np
 import pytest
 import wfdb
@@ -77,9 +79,37 @@ def test_refusals_name_the_cause(server):
     assert not cached_files()
 
 
+def test_the_time_limit_holds_after_a_redirect(server, monkeypatch):
+    monkeypatch.setattr(physionet, "TIMEOUT_SECONDS", 0.3)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        server.moved_to = silent.getsockname()[1]
+        with pytest.raises(EcgError, match="offline"):
+            fetch_record("demo/1.2.0/rec")
+
+
+def test_no_web_page_is_cached_and_one_that_was_is_replaced(server):
+    page = "\n<!DOCTYPE html><html>Please log in</html>" + " " * 100
+    (server.folder / "a.edf").write_text(page)
+    (server.folder / "b.edf").write_text("")
+    (server.folder / "c.hea").write_text("c 1 250 10\nc.dat 16\n")
+    (server.folder / "c.dat").write_text(page)
+    for name in ("demo/a.edf", "demo/b.edf", "demo/c"):
+        with pytest.raises(EcgError, match="not a record"):
+            fetch_record(name)
+    assert not cached_files()
+    (server.folder / "rec.atr").write_text(page)
+    path = fetch_record("demo/rec")
+    assert sorted(file.name for file in cached_files()) == ["rec.dat", "rec.hea"]
+    path.with_suffix(".dat").write_text(page)
+    assert read_record(fetch_record("demo/rec")).n_samples == 100_000
+
+
 def test_names():
     pasted = "https://physionet.org/content/mitdb/1.0.0/100.dat"
     assert parse_name(pasted) == ["mitdb", "1.0.0", "100.hea"]
+    for ending in ("hea?download", "atr?download", "dat?download=1", "hea#files-panel"):
+        link = f"https://physionet.org/files/mitdb/1.0.0/100.{ending}"
+        assert parse_name(link) == ["mitdb", "1.0.0", "100.hea"]
     for name in ("", "mitdb", "mitdb/1.0.0", "mitdb/../100", "mitdb/1 00"):
         with pytest.raises(EcgError, match="record"):
             parse_name(name)

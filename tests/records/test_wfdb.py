@@ -1,9 +1,12 @@
+from datetime import datetime
+
 import numpy as np
 import pytest
 import wfdb
 
 from ecgviewer import EcgError
-from ecgviewer.records import NeedsAnswer, read_record
+from ecgviewer.records import NeedsAnswer, NoiseSpan, read_annotations, read_record
+from ecgviewer.records.wfdb import reader
 from tests.records.writers import wave, write_wfdb
 
 
@@ -136,3 +139,66 @@ def test_bad_headers(tmp_path, header, cause):
     path.write_text(header)
     with pytest.raises(EcgError, match=cause):
         read_record(path)
+
+
+def test_a_wrong_checksum_is_a_warning_at_once_or_on_request(tmp_path, monkeypatch):
+    stored = np.c_[wave(), wave(seed=1)].astype(int)
+    wfdb.wrsamp(
+        "r", 250, ["mV"] * 2, ["I", "II"], d_signal=stored, fmt=["212"] * 2,
+        adc_gain=[200] * 2, baseline=[0] * 2, write_dir=str(tmp_path),
+    )  # fmt: skip
+    assert read_record(tmp_path / "r").warnings == ()
+    with (tmp_path / "r.dat").open("r+b") as file:
+        file.seek(302)
+        file.write(b"\x55")
+    assert "checksum of II is" in read_record(tmp_path / "r").warnings[0]
+    monkeypatch.setattr(reader, "_CHECKED_AT_ONCE_SAMPLES", 100)
+    record = read_record(tmp_path / "r")
+    assert not record.warnings
+    assert "checksum of II is" in record.verify()[0]
+
+
+def test_an_annotation_file_of_any_name_with_noise_flutter_and_two_channels(tmp_path):
+    record = read_record(write_wfdb(tmp_path, np.zeros((5000, 2))))
+    marks = [
+        (100, "N", 1, 0, ""), (103, "V", 0, 0, ""), (400, "N", 1, 0, ""), (500, "~", 0, 2, ""),
+        (750, "~", 0, -1, ""), (1000, "~", 0, 0, ""), (1250, "+", 0, 0, "(NOISE"),
+        (1500, "+", 0, 0, "(ASYS"), (2000, "[", 0, 0, ""), (2500, "]", 0, 0, ""),
+    ]  # fmt: skip
+    samples, symbols, channels, subtypes, notes = zip(*marks, strict=True)
+    wfdb.wrann(
+        "other", "mine", np.array(samples), list(symbols), np.array(subtypes), np.array(channels),
+        aux_note=list(notes), write_dir=str(tmp_path),
+    )  # fmt: skip
+    found = read_annotations(tmp_path / "other.mine", record)
+    assert (list(found.beats), found.symbols) == ([103, 400], ("V", "N"))
+    assert found.noise == (NoiseSpan(2, 3, 1, False), NoiseSpan(3, 4, None, True))
+    rhythms = [(span.start, span.label) for span in found.rhythms]
+    assert rhythms == [(5, "NOISE"), (6, "ASYS"), (8, "VFL"), (10, "ASYS")]
+    assert list(read_annotations(tmp_path / "other.mine", fs=360).beats) == [103, 400]
+    with pytest.raises(EcgError, match=r"rec\.hea.*no WFDB annotation file"):
+        read_annotations(tmp_path / "rec.hea", record)
+
+
+@pytest.mark.parametrize(
+    ("written", "start", "is_dated"),
+    [
+        ("13:05:00.5 25/04/1989", datetime(1989, 4, 25, 13, 5, 0, 500_000), True),
+        ("8:26:04", datetime(1900, 1, 1, 8, 26, 4), False),
+        ("0:0:0 0/0/0", None, False),
+    ],
+)
+def test_start_times(tmp_path, written, start, is_dated):
+    header = write_wfdb(tmp_path, wave())
+    header.write_text(header.read_text().replace("250 1000", f"250 1000 {written}"))
+    record = read_record(header)
+    assert (record.start_time, record.start_date_known) == (start, is_dated)
+
+
+def test_a_gap_of_sixty_days_is_known_without_reading_it(tmp_path):
+    write_wfdb(tmp_path, wave())
+    (tmp_path / "m.hea").write_text(f"m/3 1 250\nrec 1000\n~ {60 * 86_400 * 250}\nrec 1000\n")
+    record = read_record(tmp_path / "m.hea")
+    assert record.is_gap(1000, record.n_samples - 1000)
+    assert not record.is_gap(999, 5000)
+    assert not record.is_gap(5000, record.n_samples - 999)

@@ -1,5 +1,7 @@
 """Asks for the rate, unit or column of a file, and shows what each answer would mean."""
 
+import re
+
 from PyQt6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -47,6 +49,10 @@ class AnswerDialog(QDialog):
             self._buttons.addButton("For&get answers", QDialogButtonBox.ButtonRole.ResetRole)
         )
         self.forget.setVisible(draft.remembered)
+        self.other_part = present(
+            self._buttons.addButton("Other re&cordings…", QDialogButtonBox.ButtonRole.ResetRole)
+        )
+        self.other_part.setVisible(bool(draft.contents.parts))
         self._fill_choices()
         self._lay_out()
 
@@ -102,7 +108,7 @@ class AnswerDialog(QDialog):
         titles = {
             "Sampling &rate (Hz)": self.rate,
             "&Unit": self.unit,
-            "&Column or lead": self.lead,
+            "Column or &lead": self.lead,
         }
         for column, (text, field) in enumerate(titles.items()):
             title = label(text)
@@ -190,7 +196,7 @@ def _rate_text(fs: float | None) -> str:
 
 def _introduction(draft: Draft) -> str:
     contents, channel = draft.contents, draft.channel(draft.default_lead)
-    no_rate = contents.why_no_rate
+    no_rate = re.sub("; open one stretch .*", "; see Other recordings", contents.why_no_rate)
     reasons = {
         "fs": contents.rate_doubt or f"{no_rate[0].upper()}{no_rate[1:]}.",
         "unit": "Its unit gives a size that is unlike an ECG."

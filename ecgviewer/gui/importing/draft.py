@@ -53,11 +53,11 @@ class Preview:
 
 
 def load_draft(request: OpenRequest) -> Draft:
-    path, contents = read_contents(request.path)
+    path, contents = read_contents(request.path, request.part)
     channels = named_channels(contents)
     known = None
     with suppress(EcgError):
-        known = recall(path)
+        known = recall(path, contents.part)
     answers = Answers(request.fs, request.unit, request.lead).filled(known or Answers())
     blocking: tuple[Question, ...] = ()
     try:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QLabel
+from PyQt6.QtWidgets import QLabel, QPushButton
 
 from ecgviewer.gui.importing.draft import load_draft, preview_of
 from ecgviewer.gui.opening import OpenRequest
@@ -13,7 +13,7 @@ from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.records.wfdb.physionet import cache_dir
 from tests.gui.driving import LEFT, action, settle, show
 from tests.records.mirror import mirror, offline
-from tests.records.writers import write_edf, write_table
+from tests.records.writers import wave, write_edf, write_table, write_wfdb
 
 pytestmark = pytest.mark.features("importing")
 
@@ -181,3 +181,52 @@ def test_get_from_physionet_with_progress_cancel_and_offline(window, qtbot, tmp_
         get()
         settle(window)
     assert (window.state.record.value.duration, dialog_of(window)) == (400, None)
+
+
+@pytest.mark.parametrize("kind", ["wfdb", "table"])
+def test_a_file_that_changes_is_noticed_and_reloaded_in_place(window, qtbot, tmp_path, kind):
+    def write(y):
+        if kind == "wfdb":
+            return write_wfdb(tmp_path, y, gain="1000/mV")
+        return write_table(tmp_path / "a.csv", ["ECG (uV)"], y, above="# fs=250\n")
+
+    def reload_buttons():
+        buttons = window.shell.banner.findChildren(QPushButton)
+        return [button for button in buttons if button.text() == "Reload" and button.isVisible()]
+
+    show(window, write(wave(15_000)))
+    window.state.show(30, 35)
+    write(wave(15_000, 1))
+    window.state.pan(1)
+    qtbot.waitUntil(lambda: bool(reload_buttons()), timeout=60_000)
+    settle(window)
+    (message,) = window.shell.banner.messages
+    assert "has changed" in message
+    click(window, reload_buttons()[0])
+    np.testing.assert_allclose(window.state.record.value.signal(), wave(15_000, 1) / 1000)
+    assert (window.state.view.value, window.shell.banner.messages) == ((31, 36), [])
+
+
+def test_another_recording_of_a_file_is_chosen_from_a_list(window, tmp_path):
+    np.savez(path := tmp_path / "a.npz", ecg_mv=wave(2000) / 1000, ekg_mv=wave(1500) / 1000, fs=250)
+    assert "File > Recordings" in show(window, path).warnings[0]
+    dialog = choose(window, "Recordings in this file")
+    QTest.keyClick(dialog.list, Qt.Key.Key_Down)
+    QTest.keyClick(dialog.list, Qt.Key.Key_Return)
+    settle(window)
+    assert window.state.record.value.n_samples == 1500
+    choose(window, "Reload")
+    assert (window.state.record.value.part, dialog_of(window)) == ("2", None)
+
+
+def test_a_file_with_no_default_recording_asks_which(window, tmp_path):
+    times = np.r_[0:600, 0:400] / 250
+    show(window, write_table(tmp_path / "a.csv", ["time", "ECG (uV)"], times, wave(1000)))
+    click(window, dialog_of(window).other_part)
+    dialog_of(window).list.setCurrentRow(1)
+    dialog_of(window).accept()
+    settle(window)
+    assert window.state.record.value.n_samples == 400
+    np.savez(path := tmp_path / "a.npz", ecg_mv=np.ones((3, 700, 2)), fs=250)
+    show(window, path)
+    assert dialog_of(window).list.count() == 3
