@@ -45,7 +45,7 @@ class Importing:
             "File",
             "Get from &PhysioNet…",
             self.get_record,
-            shortcut="Ctrl+Shift+P",
+            shortcut="Ctrl+Shift+F5",
             section="open",
             needs_record=False,
         )
