@@ -15,7 +15,7 @@ Key = str | QKeySequence | QKeySequence.StandardKey
 Shortcut = Key | Sequence[Key] | None
 
 _TITLES = (
-    *("&File", "&Edit", "&View", "&Go", "&Trace"),
+    *("&File", "&Edit", "&View", "&Go", "&Trace", "&Intervals"),
     *("&Beats", "&Review", "&Spectra", "&Model", "&Help"),
 )
 _FILE_SECTIONS = ("open", "import", "export", "", "quit")
@@ -103,19 +103,23 @@ class Menus:
     def add_widget(self, widget: QWidget) -> QAction:
         return present(self.toolbar.addWidget(widget))
 
-    def actions(self) -> Iterator[tuple[str, QAction]]:
-        """Yield every item in the order of the menus, with the title of its top-level menu."""
+    def actions(self, *, whole_path: bool = False) -> Iterator[tuple[str, QAction]]:
+        """Yield every item in the order of the menus, with the title of its top-level menu.
 
-        def items(menu: QMenu) -> Iterator[QAction]:
+        With `whole_path` the titles of its submenus follow, as in "File > Export".
+        """
+
+        def items(menu: QMenu, path: str) -> Iterator[tuple[str, QAction]]:
             for action in menu.actions():
                 if isinstance(submenu := action.menu(), QMenu):
-                    yield from items(submenu)
+                    longer = f"{path} > {plain_title(submenu.title())}"
+                    yield from items(submenu, longer if whole_path else path)
                 elif not action.isSeparator():
-                    yield action
+                    yield path, action
 
         for path, menu in self._menus.items():
             if "/" not in path:
-                yield from ((path, action) for action in items(menu))
+                yield from items(menu, path)
 
     def _section_end(self, path: str, section: str) -> QAction:
         # Qt hides the separators that come first, last or two in a row.

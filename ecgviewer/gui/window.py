@@ -12,7 +12,8 @@ from ecgviewer.gui.background import painting
 from ecgviewer.gui.faults import describe_fault, log_path, logger
 from ecgviewer.gui.features import FEATURES, Features
 from ecgviewer.gui.file_menu import FileMenu
-from ecgviewer.gui.keys import ArrowKeys, KeysDialog
+from ecgviewer.gui.keys import ControlKeys
+from ecgviewer.gui.keys_dialog import KeysDialog
 from ecgviewer.gui.opening import OpenRequest
 from ecgviewer.gui.read.controls import ReadControls
 from ecgviewer.gui.settings import Settings
@@ -53,12 +54,14 @@ class MainWindow(QMainWindow):
         self.welcome = WelcomePage(
             shell, self._file_menu.choose_files, self._file_menu.choose_folder
         )
-        shell.add_action("Help", "&Keys", self._list_keys, shortcut=["?", "F1"], needs_record=False)
+        shell.add_action(
+            "Help", "&Keys and commands", self._list_keys, shortcut=["?", "F1"], needs_record=False
+        )
         shell.add_action(
             "Trace", "P&ut the tool away", self._escape, shortcut="Esc", section="tool",
             needs_record=False, tip="Leave the calipers or the edit mode, and dismiss messages",
         )  # fmt: skip
-        ArrowKeys(self)
+        ControlKeys(self)
 
         self.pages = QStackedWidget()
         self.pages.addWidget(self.welcome)

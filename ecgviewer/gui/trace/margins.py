@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
@@ -12,7 +13,7 @@ from ecgviewer.gui.widgets import faded
 
 _NAME_SIZE = QSizeF(36, 18)  # px of a column's name that take a click
 _NAME_ABOVE_MM = 14.0  # from the middle of the row, if the row is as high as that
-_DIVIDER_MM = 3.0
+_DIVIDER_MM = 2.5
 
 
 def pulse_rect(frame: TraceFrame, lane: Lane, label_height: float) -> QRectF:
@@ -99,10 +100,12 @@ def _paint_row(painter: QPainter, frame: TraceFrame, lane: Lane, *, marked: bool
 def _paint_column(painter: QPainter, frame: TraceFrame, lane: Lane) -> None:
     theme, rect, ground = frame.theme, lane.rect, faded(frame.theme.paper, 0.85)
     if lane.start > frame.start:
-        reach = _DIVIDER_MM * frame.pixels_per_mm
-        divider = QRectF(round(rect.left()) - 1, rect.center().y() - 2 * reach, 1.5, reach)
+        # Clear of the baseline and in colour, so that it is not taken for a pacing spike.
+        reach, y = _DIVIDER_MM * frame.pixels_per_mm, lane.points[1][:3]
+        middle = float(y.mean()) if len(y) and np.isfinite(y).all() else rect.center().y()
+        divider = QRectF(round(rect.left()) - 1, middle - 2 * reach, 2, reach)
         for shift in (0, 3 * reach):
-            painter.fillRect(divider.translated(0, shift), QColor(theme.other_trace))
+            painter.fillRect(divider.translated(0, shift), faded(theme.accent, 0.6))
     elif lane.lead.calibrated:
         _paint_pulse(painter, pulse_rect(frame, lane, 0), theme.other_trace)
     plain = painter.font()

@@ -8,7 +8,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QInputDialog, QLabel, QSlider
 
 from ecgviewer.gui.faults import catching_faults, log_path, logging_to_file
-from ecgviewer.gui.keys import KeysDialog
+from ecgviewer.gui.keys_dialog import KeysDialog
 from ecgviewer.gui.settings import Settings, settings_path
 from ecgviewer.gui.theme import DARK
 from tests.gui.driving import action, drag, press, settle, show
@@ -64,9 +64,21 @@ def test_every_action_can_be_triggered_with_no_record_open(window):
 
 def test_question_mark_lists_every_key(opened):
     press(opened, "?")
-    listed = {label.text() for label in opened.findChild(KeysDialog).findChildren(QLabel)}
+    listed = {keys.split()[0] for _, keys in opened.findChild(KeysDialog).listed}
     keys = {a.shortcut().toString() for a in opened.findChildren(QAction) if a.shortcuts()}
     assert {"PgDown", "Ctrl+O", "C"} <= keys <= listed
+
+
+def test_any_command_is_found_by_typing_and_carried_out(opened):
+    press(opened, "F1")
+    dialog = opened.findChild(KeysDialog)
+    QTest.keyClicks(dialog.search, "paper mm/s")
+    assert [text for text, _ in dialog.listed] == ["12.5 mm/s", "25 mm/s", "50 mm/s", "100 mm/s"]
+    dialog.activateWindow()
+    settle(opened)
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Return):
+        QTest.keyClick(dialog.search, key)
+    assert opened.state.paper.value.speed == 50
 
 
 def test_choices_and_layout_come_back_at_the_next_start(make_window):
