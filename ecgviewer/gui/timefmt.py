@@ -91,7 +91,8 @@ def time_ticks(
     for step in _TICK_STEPS:
         if step < 1 and stop - start > _MOST_FRACTIONS * step:
             continue
-        if step / (stop - start) * width >= (len(name(stop, step)) + 3) * digit_width:
+        digits = step / (stop - start) * width / digit_width
+        if digits >= len(name(stop, step)) + 3:
             break
     shift = clock or 0.0
     first, last = (start + shift) / step, (stop + shift) / step

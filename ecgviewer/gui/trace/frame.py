@@ -182,7 +182,8 @@ def draw_line(
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QPen(QColor(colour), 0))
-    for first, end in true_runs(np.isfinite(y)):
+    finite = np.isfinite(y)
+    for first, end in [(0, len(y))] if finite.all() else true_runs(finite).tolist():
         if end - first == 1:
             centre = QPointF(x[first], min(max(y[first], -_FAR), _FAR))
             painter.drawEllipse(centre, 0.7, 0.7)
@@ -202,5 +203,6 @@ def polygon(x: Floats, y: Floats) -> QPolygonF:
     memory = present(line.data())
     memory.setsize(16 * len(x))
     points = np.frombuffer(memory, np.float64).reshape(-1, 2)  # type: ignore[call-overload]
-    points[:, 0], points[:, 1] = np.clip(x, -_FAR, _FAR), np.clip(y, -_FAR, _FAR)
+    points[:, 0], points[:, 1] = x, y
+    np.minimum(np.maximum(points, -_FAR, out=points), _FAR, out=points)
     return line

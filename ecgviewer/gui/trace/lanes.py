@@ -102,7 +102,7 @@ class LaneMaker:
     ) -> list[_Cell]:
         # The columns share the part of the view that the record covers.
         end = frame.stop if len(row) == 1 else min(frame.stop, record.duration)
-        edges = np.linspace(frame.start, end, len(row) + 1).tolist()
+        edges = [*(frame.start + (end - frame.start) * n / len(row) for n in range(len(row))), end]
         cells = []
         for channel, start, stop in zip(row, edges, edges[1:], strict=False):
             if channel:

@@ -74,6 +74,8 @@ def paint_time_axis(
 
 def paint_gaps(painter: QPainter, frame: Frame, curve: Curve, row: QRectF) -> None:
     """Shade the stretches that have no samples, and name those that have room for it."""
+    if not len(curve.gaps):
+        return
     start, stop = frame.time(row.left()), frame.time(row.right())
     gaps = curve.gaps[(curve.gaps[:, 1] > start) & (curve.gaps[:, 0] < stop)]
     painter.setPen(QColor(frame.theme.muted))
