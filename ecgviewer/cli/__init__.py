@@ -16,6 +16,7 @@ COMMANDS = {
     "peaks": "R-peaks as CSV",
     "spectrogram": "one spectrogram as arrays",
     "classify": "rhythm class of files and folders as CSV",
+    "analyse": "class, counts, burdens, intervals and HRV of files and folders as CSV",
     "export": "a PDF report, a figure, findings, a stretch of the signal or arrays",
     "snapshot": "a picture of the window",
     "train": "train a model on a labelled folder",

@@ -4,37 +4,38 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from ecgviewer.beats import detect_in_record
 from ecgviewer.cli import report
-from ecgviewer.cli.model_options import add_model_option
-from ecgviewer.cli.peaks import add_detector_option
+from ecgviewer.cli.export_report import add_report_options, export_report
+from ecgviewer.cli.findings_options import add_findings_options, edits_of, findings_of
 from ecgviewer.cli.record_options import add_record_options
 from ecgviewer.cli.snapshot import open_file_or_example, parse_size
 from ecgviewer.cli.view import importing_qt
 from ecgviewer.errors import EcgError
-from ecgviewer.export.annotations import write_beat_annotations
+from ecgviewer.export.annotations import write_annotations, write_beat_annotations
+from ecgviewer.export.reports import STRIP
 from ecgviewer.export.selection import Selection
-from ecgviewer.export.tables import write_beat_table
+from ecgviewer.export.signal_files import write_signal
+from ecgviewer.export.tables import write_beat_table, write_findings_table
 from ecgviewer.export.targets import check_target
 from ecgviewer.gui.theme import THEMES
-from ecgviewer.gui.trace.filters import DisplayFilters
-from ecgviewer.models import Prediction, classify_record, model_card
 from ecgviewer.models.classification import EXCERPT_S, LONGEST_STRIP_S
 from ecgviewer.records import Record
-from ecgviewer.review.edit_files import load_edits
-from ecgviewer.review.edits import Edits
+from ecgviewer.review import note_episodes
 from ecgviewer.review.presets import find_preset
-from ecgviewer.signals import Indices
 from ecgviewer.spectra import METHODS
 
-_KINDS = {
-    "report": (".pdf",),
-    "picture": (".png",),
-    "table": (".csv",),
-    "annotations": (".ann", ".qrs", ".atr"),
-    "arrays": (".npz", ".mat"),
+# What a file with each ending can hold. The first is the default, and `--content` chooses another.
+_CONTENTS = {
+    ".pdf": ("report",),
+    ".png": ("picture",),
+    ".csv": ("beats", "findings", "signal"),
+    ".ann": ("findings", "beats"),
+    ".atr": ("findings", "beats"),
+    ".qrs": ("beats", "findings"),
+    ".edf": ("signal",),
+    ".hea": ("signal",),
+    ".npz": ("arrays",),
+    ".mat": ("arrays",),
 }
 
 
@@ -47,31 +48,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         metavar="OUT",
         help="its ending says what to write: .pdf a report, .png a panel, .csv the beats, "
-        ".ann .qrs or .atr the beats for WFDB, .npz or .mat the spectrograms",
+        ".ann or .atr the findings for WFDB, .qrs the beats for WFDB, .edf or .hea the signal, "
+        ".npz or .mat the spectrograms",
+    )
+    parser.add_argument(
+        "--content",
+        choices=("beats", "findings", "signal"),
+        help="what a table or an annotation file holds: the places of beats, beat types and "
+        "episodes, or (as .csv) the samples",
     )
     parser.add_argument("--start", type=float, default=0.0, metavar="S", help="default: 0")
     parser.add_argument(
         "--stop", type=float, metavar="S", help="default: the end, or of a long record 30 s later"
     )
-    parser.add_argument("--no-edits", action="store_true", help="ignore edits made in the window")
-    add_detector_option(parser)
+    add_findings_options(parser)
     group = parser.add_argument_group("spectrograms, in a report or as arrays")
     group.add_argument("--method", nargs="+", choices=METHODS, help="default: all")
     group.add_argument("--preset", help='settings saved in the window, or "Paper"')
-    group = parser.add_argument_group("report")
-    add_model_option(parser)
-    group.add_argument("--speed", type=int, choices=(25, 50), default=25, help="mm/s")
-    group.add_argument("--gain", type=int, choices=(5, 10, 20), default=10, help="mm/mV")
-    group.add_argument("--page", choices=("a4", "letter"), type=str.lower, default="a4")
-    group.add_argument("--all-leads", action="store_true", help="print every ECG lead")
-    group.add_argument(
-        "--patient-details", action="store_true", help="print them, if there are any"
-    )
-    group.add_argument("--baseline", action="store_true", help="filter out baseline wander")
-    group.add_argument("--notch", type=int, choices=(50, 60), default=0, help="filter out mains Hz")
-    group.add_argument("--low-pass", type=int, choices=(25, 40, 100), default=0, help="Hz")
-    group.add_argument("--invert", action="store_true", help="turn the strip upside down")
-    group.add_argument("--db", action="store_true", help="colour the spectrograms in decibels")
+    add_report_options(parser)
     group = parser.add_argument_group("picture, of the window with its default settings")
     group.add_argument("--panel", default="Trace", help="a wrong name lists all (default: Trace)")
     group.add_argument(
@@ -84,23 +78,46 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     record = open_file_or_example(arguments)
     output: Path = arguments.output
-    check_target(output, record, [suffix for suffixes in _KINDS.values() for suffix in suffixes])
-    kind = next(kind for kind, suffixes in _KINDS.items() if output.suffix.lower() in suffixes)
-    if kind == "report":
-        _export_report(record, arguments)
-    elif kind == "picture":
+    check_target(output, record, list(_CONTENTS))
+    possible = _CONTENTS[output.suffix.lower()]
+    content = arguments.content or possible[0]
+    if content not in possible:
+        raise EcgError(f"A {output.suffix} file cannot hold the {content}; see --content.")
+    if content != "report" and (arguments.report or arguments.without):
+        raise EcgError(f"A report must end in .pdf, unlike {output}.")
+    whole = _stretch(record, arguments.start, arguments.stop)
+    if content == "report":
+        is_strip = (arguments.report or STRIP) == STRIP
+        export_report(_selection(record, arguments) if is_strip else whole, arguments)
+    elif content == "picture":
         _export_picture(record, arguments)
-    elif kind == "arrays":
+    elif content == "arrays":
         _selection(record, arguments).write_arrays(output)
+    elif content == "signal" and not record.lead().is_ecg:
+        write_signal(output, record, None, whole.start, whole.stop)
     else:
-        beats, _ = _beats(record, _edits(record, arguments), arguments.detector)
-        if arguments.start or arguments.stop is not None:
-            stop = record.duration if arguments.stop is None else arguments.stop
-            beats = _stretch(record, arguments.start, stop).within(beats)
-        (write_beat_table if kind == "table" else write_beat_annotations)(output, record, beats)
+        _export_findings(whole, content, arguments)
 
 
-def _stretch(record: Record, start: float, stop: float) -> Selection:
+def _export_findings(stretch: Selection, content: str, arguments: argparse.Namespace) -> None:
+    record, output, start, stop = stretch.record, arguments.output, stretch.start, stretch.stop
+    edits = edits_of(record, arguments)
+    findings = findings_of(record, edits, arguments, start, stop)
+    is_table = output.suffix.lower() == ".csv"
+    if content == "signal":
+        write_signal(output, record, findings, start, stop)
+    elif content == "beats":
+        write = write_beat_table if is_table else write_beat_annotations
+        write(output, record, stretch.within(findings.beats.samples))
+    elif is_table:
+        notes = [note for note in note_episodes(edits) if note.start <= stop and note.stop >= start]
+        write_findings_table(output, record, findings, notes)
+    else:
+        write_annotations(output, record, findings)
+
+
+def _stretch(record: Record, start: float, stop: float | None) -> Selection:
+    stop = record.duration if stop is None else stop
     return Selection(record=record, lead=record.default_lead, start=start, stop=stop, settings={})
 
 
@@ -119,77 +136,10 @@ def _selection(record: Record, arguments: argparse.Namespace) -> Selection:
     return replace(_stretch(record, start, stop), settings=settings)
 
 
-def _edits(record: Record, arguments: argparse.Namespace) -> Edits:
-    edits = Edits() if arguments.no_edits else load_edits(record)
-    for problem in edits.problems:
-        report(f"warning: {problem}")
-    return edits
-
-
-def _beats(record: Record, edits: Edits, detector: str) -> tuple[Indices, bool]:
-    """Return the beats as the window shows them, and whether the user has edited them."""
-    if not record.lead().is_ecg:
-        raise EcgError(f"{record.default_lead} is not an ECG lead, so it has no beats.")
-    detected = detect_in_record(record, method=detector).peaks
-    beats = edits.apply(detected, record)
-    if edited := not np.array_equal(beats, detected):
-        report("note: the beats include the edits made in the window; see --no-edits.")
-    return beats, edited
-
-
-def _predict(selection: Selection, model: str, peaks: Indices | None) -> Prediction | str:
-    record = selection.record
-    try:
-        if record.duration <= LONGEST_STRIP_S:
-            return classify_record(record, model=model, peaks=peaks)
-        start, stop = selection.start, selection.stop
-        found = classify_record(record, model=model, start=start, stop=stop, peaks=peaks)
-        return replace(found, partial=True)
-    except EcgError as error:
-        report(f"warning: the report has no prediction: {error}")
-        return str(error)
-
-
-def _export_report(record: Record, arguments: argparse.Namespace) -> None:
-    selection, edits = _selection(record, arguments), _edits(record, arguments)
-    selection.check_printable()
-    model_card(arguments.model)  # a wrong name is an error, and not a remark in the report
-    beats: Indices | str
-    try:
-        beats, edited = _beats(record, edits, arguments.detector)
-    except EcgError as error:
-        beats, edited = str(error), False
-    peaks = beats if edited and not isinstance(beats, str) else None
-    prediction = _predict(selection, arguments.model, peaks)
-    with importing_qt():  # only now: on Windows, torch may fail to load after Qt
-        from ecgviewer.gui.app import application
-        from ecgviewer.gui.exporting.pdf import write_report
-        from ecgviewer.gui.exporting.report import Report
-        from ecgviewer.gui.state import Paper
-
-    _app = application(offscreen=True)
-    filters = (arguments.baseline, arguments.notch, arguments.low_pass, arguments.invert)
-    contents = Report(
-        selection=selection,
-        beats=beats,
-        prediction=prediction,
-        edited=edited,
-        notes=edits.notes,
-        paper=Paper(arguments.speed, arguments.gain),
-        filters=DisplayFilters(*filters),
-        decibels=arguments.db,
-        all_leads=arguments.all_leads,
-        patient_details=arguments.patient_details,
-        page_size=arguments.page,
-    )
-    write_report(arguments.output, contents)
-
-
 def _export_picture(record: Record, arguments: argparse.Namespace) -> None:
     if arguments.preset or arguments.method:
         raise EcgError("A picture has the window's default settings; choose a panel with --panel.")
-    stop = record.duration if arguments.stop is None else arguments.stop
-    stretch = _stretch(record, arguments.start, stop)
+    stretch = _stretch(record, arguments.start, arguments.stop)
     with importing_qt():
         from ecgviewer.gui.exporting import pictures
         from ecgviewer.gui.features import FEATURES

@@ -4,14 +4,23 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from PyQt6.QtPrintSupport import QPrinter
 from PyQt6.QtWidgets import QWidget
 
 from ecgviewer.errors import EcgError
-from ecgviewer.export.annotations import write_beat_annotations
+from ecgviewer.export.annotations import write_annotations
+from ecgviewer.export.reports import HOLTER, STRIP
 from ecgviewer.export.selection import Selection
-from ecgviewer.export.tables import write_beat_table
+from ecgviewer.export.signal_files import write_signal
+from ecgviewer.export.tables import write_beat_table, write_findings_table
+from ecgviewer.findings import Findings
 from ecgviewer.gui.colours import COLOUR_MAPS
-from ecgviewer.gui.exporting.dialogs import ReportChoices, ReportDialog, ask_for_file
+from ecgviewer.gui.exporting.dialogs import (
+    SIGNAL_FORMATS,
+    ReportChoices,
+    ReportDialog,
+    SignalDialog,
+)
 from ecgviewer.gui.exporting.pdf import write_report
 from ecgviewer.gui.exporting.pictures import (
     is_in_reach,
@@ -20,13 +29,17 @@ from ecgviewer.gui.exporting.pictures import (
     take_picture,
     write_picture,
 )
+from ecgviewer.gui.exporting.printing import ask_for_printer, print_report
 from ecgviewer.gui.exporting.queue import ExportQueue, Write
 from ecgviewer.gui.exporting.report import Report
+from ecgviewer.gui.saving import ask_for_file
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.beats import WHY_NO_BEATS
+from ecgviewer.gui.topics.findings import COMPLETE, EDITS, FINDINGS
 from ecgviewer.gui.topics.prediction import OBSTACLE
 from ecgviewer.gui.widgets import menu_text, present
 from ecgviewer.records import Record
+from ecgviewer.review import Edits, note_episodes
 from ecgviewer.signals import Indices
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.tuning import Tuning
@@ -35,6 +48,8 @@ _MENU = "File/&Export"
 
 
 class Exporter:
+    """Adds File > Export and File > Print."""
+
     def __init__(self, shell: Shell) -> None:
         self._shell, self._state = shell, shell.state
         self._queue = ExportQueue(shell)
@@ -43,40 +58,68 @@ class Exporter:
             _MENU,
             "PDF &report…",
             lambda: ReportDialog(shell, self._ask_for_report).open(),
-            shortcut=["Ctrl+E", "Ctrl+P"],
+            shortcut="Ctrl+E",
             toolbar="Report",
             tip="Export a PDF report, with the strip at true paper scale",
         )
         self.picture_menu = shell.menu(f"{_MENU}/&Picture of")
         self.picture_menu.aboutToShow.connect(self._list_panels)
-        table = partial(self._beats, write_beat_table)
-        annotations = partial(self._beats, write_beat_annotations)
-        for text, section, ending, kind, gather in (
-            ("&Beats as CSV…", "beats", "-beats.csv", "CSV", table),
-            ("Beats as &WFDB annotations…", "beats", ".ann", "WFDB annotations", annotations),
-            ("Spectrograms as &NPZ…", "arrays", "-spectrograms.npz", "NumPy", self._arrays),
-            ("Spectrograms as &MAT…", "arrays", "-spectrograms.mat", "MATLAB", self._arrays),
+        for text, key, ending, kind, gather in (
+            ("F&indings as CSV…", "Ctrl+Shift+X", "-findings.csv", "CSV", self._findings_table),
+            ("Findings as &WFDB annotations…", "Ctrl+Shift+P", ".ann", "WFDB", self._annotations),
+            ("&Beats as CSV…", None, "-beats.csv", "CSV", self._beat_table),
         ):
-            shell.add_action(_MENU, text, partial(self._ask, ending, kind, gather), section=section)
+            ask = partial(self._ask, ending, kind, gather)
+            shell.add_action(_MENU, text, ask, shortcut=key, section="beats")
+        shell.add_action(
+            _MENU,
+            "Si&gnal as EDF+, WFDB or CSV…",
+            lambda: SignalDialog(shell, self._ask_for_signal).open(),
+            shortcut="Ctrl+S",
+            section="arrays",
+        )
+        for text, ending, kind in (
+            ("Spectrograms as &NPZ…", "-spectrograms.npz", "NumPy"),
+            ("Spectrograms as &MAT…", "-spectrograms.mat", "MATLAB"),
+        ):
+            ask = partial(self._ask, ending, kind, self._arrays)
+            shell.add_action(_MENU, text, ask, section="arrays")
+        shell.add_action(
+            "File",
+            "&Print…",
+            lambda: ReportDialog(shell, self._ask_for_printer, to_print=True).open(),
+            shortcut="Ctrl+P",
+            section="export",
+        )
         self._state.watch(
             lambda: menu.setEnabled(bool(self._state.record.value)), self._state.record
         )
 
     def export_report(self, path: Path, choices: ReportChoices) -> None:
         """Do what the menu item does once its dialogs are answered."""
-        self._queue.add(path, self._record, partial(self._report, choices, path))
+        self._queue.add(path, self._record, partial(self._pdf, choices, path))
+
+    def print_report(self, choices: ReportChoices, printer: QPrinter) -> None:
+        """Do what File > Print does once its dialogs are answered."""
+
+        def gather() -> Write:
+            return partial(print_report, printer, self._report(choices))
+
+        self._queue.add(
+            Path(name) if (name := printer.outputFileName()) else None, self._record, gather
+        )
 
     @property
     def _record(self) -> Record:
         return present(self._state.record.value)
 
-    def _ask(self, ending: str, kind: str, gather: Callable[[Path], Write]) -> None:
+    def _ask(self, ending: str, kind: str, gather: Callable[[Path], Write], stem: str = "") -> None:
         record = self._record
 
         def export(path: Path) -> None:
             self._queue.add(path, record, partial(gather, path))
 
-        ask_for_file(self._shell, record.name + ending, kind, export)
+        ask_for_file(self._shell, (stem or record.name) + ending, kind, export)
 
     def _list_panels(self) -> None:
         self.picture_menu.clear()
@@ -93,22 +136,51 @@ class Exporter:
         reveal(self._shell, panel)
         self._ask(f"-{name.lower().replace(' ', '-')}.png", "PNG picture", gather)
 
-    def _beats(self, write: Callable[[Path, Record, Indices], None], path: Path) -> Write:
+    def _findings_table(self, path: Path) -> Write:
+        record, findings, notes = (
+            self._record,
+            self._needed_findings(path),
+            note_episodes(self._edits),
+        )
+        return lambda _progress: write_findings_table(path, record, findings, notes)
+
+    def _annotations(self, path: Path) -> Write:
+        record, findings = self._record, self._needed_findings(path)
+        return lambda _progress: write_annotations(path, record, findings)
+
+    def _ask_for_signal(self, start: float, stop: float, suffix: str) -> None:
+        def gather(path: Path) -> Write:
+            return partial(write_signal, path, self._record, self._findings, start, stop)
+
+        # The record's own name may be the patient's.
+        self._ask(suffix, SIGNAL_FORMATS[suffix], gather, f"ecg_{start:.0f}-{stop:.0f}s")
+
+    def _beat_table(self, path: Path) -> Write:
         record, beats = self._record, self._beats_or_why_not()
         if isinstance(beats, str):
             raise EcgError(f"{path.name} is not written. {beats}")
-        return lambda _progress: write(path, record, beats)
+        return lambda _progress: write_beat_table(path, record, beats)
 
     def _arrays(self, path: Path) -> Write:
         return partial(self._selection(*self._state.view.value).write_arrays, path)
 
     def _ask_for_report(self, choices: ReportChoices) -> None:
-        self._ask("-report.pdf", "PDF", partial(self._report, choices))
+        ending = f"-{'report' if choices.kind == STRIP else choices.kind}.pdf"
+        self._ask(ending, "PDF", partial(self._pdf, choices))
 
-    def _report(self, choices: ReportChoices, path: Path) -> Write:
+    def _ask_for_printer(self, choices: ReportChoices) -> None:
+        ask_for_printer(self._shell.window, choices.page_size, partial(self.print_report, choices))
+
+    def _pdf(self, choices: ReportChoices, path: Path) -> Write:
+        return partial(write_report, path, self._report(choices))
+
+    def _report(self, choices: ReportChoices) -> Report:
         state, settings = self._state, self._shell.settings
         colour_map = settings.get("spectra.colour_map", "")
-        report = Report(
+        findings = self._findings
+        if findings and choices.kind == HOLTER:
+            findings = findings.between(choices.start, choices.stop)
+        return Report(
             selection=self._selection(choices.start, choices.stop),
             beats=self._beats_or_why_not(),
             prediction=state.prediction.value or state[OBSTACLE].value or "No model has run.",
@@ -121,8 +193,27 @@ class Exporter:
             all_leads=choices.all_leads,
             patient_details=choices.patient_details,
             page_size=choices.page_size,
+            kind=choices.kind,
+            omitted=choices.omitted,
+            findings=findings,
+            edits=self._edits,
+            cabrera=choices.cabrera,
         )
-        return partial(write_report, path, report)
+
+    @property
+    def _edits(self) -> Edits:
+        return self._state[EDITS].value or Edits()
+
+    @property
+    def _findings(self) -> Findings | None:
+        """The findings of the whole record; a part of them would be passed off as all."""
+        return self._state[FINDINGS].value if self._state[COMPLETE].value else None
+
+    def _needed_findings(self, path: Path) -> Findings:
+        if self._findings is None:
+            why_not = self._state[WHY_NO_BEATS].value or "The record has not been analysed."
+            raise EcgError(f"{path.name} is not written. {why_not}")
+        return self._findings
 
     def _beats_or_why_not(self) -> Indices | str:
         if (beats := self._state.beats.value) is not None:

@@ -1,107 +1,113 @@
-"""Puts the PDF report together. Any thread may do so, once there is an application."""
+"""Puts a report together, as a PDF or for a printer. Any thread may do so, given an application."""
 
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import QRectF
+from PyQt6.QtGui import QPagedPaintDevice
 
 from ecgviewer import __version__
+from ecgviewer.export.reports import HOLTER, REPORTS, STRIP
 from ecgviewer.export.targets import check_target, export_path
-from ecgviewer.gui.exporting.report import Report, time_range
-from ecgviewer.gui.exporting.sheet import BODY, HEADING, MUTED, SMALL, WIDTH, Block, Sheet, Style
+from ecgviewer.gui.exporting.episode_list import danger_blocks, episode_blocks
+from ecgviewer.gui.exporting.holter import holter_sections
+from ecgviewer.gui.exporting.report import Report, Sections, time_range
+from ecgviewer.gui.exporting.sheet import (
+    BODY,
+    MUTED,
+    SMALL,
+    WIDTH,
+    Block,
+    Sheet,
+    Style,
+    pdf_writer,
+)
 from ecgviewer.gui.exporting.spectra import spectrogram_blocks
 from ecgviewer.gui.exporting.strips import strip_blocks
 from ecgviewer.gui.exporting.summary import summary_block
+from ecgviewer.gui.exporting.text_blocks import heading, paragraph
 from ecgviewer.gui.theme import LIGHT
-from ecgviewer.signals import Progress
+from ecgviewer.signals import Progress, progress_within
 
 _PURPOSE = "For research; not a medical device."
+_LISTED_OF_A_KIND = 5
 
 
 def write_report(path: Path, report: Report, progress: Progress | None = None) -> None:
-    def stage(start: float, share: float) -> Progress:
-        return lambda done: progress(start + share * done) if progress else None
-
+    """Write `report` as a PDF."""
     record = report.selection.record
+    check_target(path, record, [".pdf"])
+    with export_path(path, record) as scratch:
+        paint_report(pdf_writer(scratch, report.page_size, report.title), report, progress)
+        # Qt does not report a failed write, as on a full disk.
+        if not scratch.read_bytes().rstrip().endswith(b"%%EOF"):
+            raise OSError("the file was cut short; the disk may be full")
+
+
+def paint_report(device: QPagedPaintDevice, report: Report, progress: Progress | None) -> None:
+    """Paint `report` on the pages of a `device`, which must be in landscape and without margins."""
+    sheet, record = Sheet(device), report.selection.record
+    makers = {STRIP: _strip_sections, HOLTER: holter_sections}
+    sections = makers[report.kind](sheet, report, progress_within(progress, 0, 0.6))
+    sections["notes"] = partial(_notes, sheet, report)
+    blocks = [
+        Block(11, partial(_paint_title, sheet, report)),
+        *_patient(sheet, report),
+        *danger_blocks(sheet, report.findings),
+    ]
+    for caution in report.cautions():
+        blocks += paragraph(sheet, caution, Style(2.8), LIGHT.warning_soft)
+    for name in REPORTS[report.kind].sections:
+        if name not in report.omitted:
+            blocks += sections[name]()
     footer = (
         f"{_PURPOSE} Print at 100%, not fitted to the page: a bold box is 5 mm. "
         f"ECG Viewer {__version__} · {record.name}"
     )
-    check_target(path, record, [".pdf"])
-    with export_path(path, record) as scratch:
-        sheet = Sheet(scratch, report.page_size, f"{record.name}: ECG report")
-        blocks = [
-            Block(11, partial(_paint_title, sheet, record.name)),
-            *_patient(sheet, report),
-            summary_block(sheet, report),
-            *_cautions(sheet, report),
-            *strip_blocks(sheet, report, stage(0, 0.1)),
-            *_notes(sheet, report),
-            _heading(sheet, "Spectrograms", _spectra_remark(report)),
-            *spectrogram_blocks(sheet, report, stage(0.1, 0.5)),
-        ]
-        sheet.write(blocks, footer, stage(0.6, 0.4))
-        _check_complete(scratch)
+    sheet.write(blocks, footer, progress_within(progress, 0.6, 1))
+    record.check_source()  # the name and the samples must be those of one file
 
 
-def _check_complete(path: Path) -> None:
-    """Qt does not report a failed write, as on a full disk."""
-    if not path.read_bytes().rstrip().endswith(b"%%EOF"):
-        raise OSError("the file was cut short; the disk may be full")
+def _strip_sections(sheet: Sheet, report: Report, progress: Progress) -> Sections:
+    found = report.findings
+    return {
+        "summary": lambda: [summary_block(sheet, report)],
+        "strip": lambda: strip_blocks(sheet, report, progress_within(progress, 0, 0.2)),
+        "episodes": lambda: (
+            episode_blocks(sheet, report, found, _LISTED_OF_A_KIND) if found else []
+        ),
+        "spectrograms": lambda: [
+            heading(sheet, "Spectrograms", _spectra_remark(report)),
+            *spectrogram_blocks(sheet, report, progress_within(progress, 0.2, 1)),
+        ],
+    }
 
 
-def _paint_title(sheet: Sheet, name: str, top: float) -> None:
-    sheet.text(0, top + 6, name, Style(5.6, bold=True), room=WIDTH - 75)
-    sheet.text(WIDTH, top + 2.4, f"ECG Viewer {__version__}", SMALL, "right")
+def _paint_title(sheet: Sheet, report: Report, top: float) -> None:
+    sheet.text(0, top + 6, report.selection.record.name, Style(5.6, bold=True), room=WIDTH - 75)
+    kind = REPORTS[report.kind].title
+    sheet.text(WIDTH, top + 2.4, f"{kind} report · ECG Viewer {__version__}", SMALL, "right")
     sheet.text(WIDTH, top + 6, f"Report made {datetime.now():%Y-%m-%d %H:%M}", SMALL, "right")
     sheet.line(0, top + 9, WIDTH, top + 9, LIGHT.text, 0.3)
 
 
-def _heading(sheet: Sheet, title: str, remark: str = "") -> Block:
-    def paint(top: float) -> None:
-        used = 3 + sheet.text(0, top + 5.5, title, HEADING)
-        sheet.text(used, top + 5.5, remark, SMALL, room=WIDTH - used)
-
-    return Block(7.5, paint, leads=True)
-
-
-def _paragraph(sheet: Sheet, text: str, style: Style, ground: str = "") -> list[Block]:
-    """One block a line, so that a text of any length runs on over pages."""
-    indent = 2.0 if ground else 0.0
-
-    def paint(line: str, top: float) -> None:
-        if ground:
-            sheet.fill(QRectF(0, top, WIDTH, style.leading + 0.7), ground)
-        sheet.text(indent, top + style.size + 0.5, line, style)
-
-    lines = sheet.wrap(text, style, WIDTH - 2 * indent)
-    return [Block(style.leading + 0.6, partial(paint, line)) for line in lines]
-
-
 def _patient(sheet: Sheet, report: Report) -> list[Block]:
-    """The time of a recording and its device's number can identify a person too."""
+    """The date of a recording and its device's number can identify a person too."""
     if not report.patient_details:
         return []
     record = report.selection.record
     facts = [*record.patient_details().items(), *record.details.items()]
     text = " · ".join(f"{label}: {value}" for label, value in facts)
-    return _paragraph(sheet, text or "The file holds no patient details.", BODY if text else MUTED)
-
-
-def _cautions(sheet: Sheet, report: Report) -> list[Block]:
-    return [
-        block
-        for caution in report.cautions()
-        for block in _paragraph(sheet, caution, Style(2.8), LIGHT.warning_soft)
-    ]
+    return paragraph(sheet, text or "The file holds no patient details.", BODY if text else MUTED)
 
 
 def _notes(sheet: Sheet, report: Report) -> list[Block]:
-    blocks = [_heading(sheet, "Notes", "Written by the user, on the whole record.")]
+    blocks = [heading(sheet, "Notes", "Written by the user, on the whole record.")]
     for number, note in enumerate(report.notes, 1):
         words = ": ".join(part for part in (note.label, note.text) if part)
-        blocks += _paragraph(sheet, f"[{number}] {time_range(note.start, note.stop)} {words}", BODY)
+        span = f"{report.moment(note.start)} to {report.moment(note.stop)}"
+        when = span if report.kind == HOLTER else time_range(note.start, note.stop)
+        blocks += paragraph(sheet, f"[{number}] {when} {words}")
     return blocks if report.notes else []
 
 

@@ -9,7 +9,6 @@ from ecgviewer import __version__
 from ecgviewer.errors import EcgError
 from ecgviewer.export.targets import check_target, export_path
 from ecgviewer.gui.shell import Shell
-from ecgviewer.gui.widgets import present
 from ecgviewer.records import Record
 
 
@@ -28,19 +27,14 @@ def find_panel(shell: Shell, name: str) -> QWidget:
 
 
 def is_in_reach(shell: Shell, panel: QWidget) -> bool:
-    return panel.isVisible() or _tab_of(shell, panel) is not None
+    """Whether `panel` shows, or would in its own workspace or tab."""
+    return panel.isVisible() or not panel.isHidden() or shell.workspace.tabs.isAncestorOf(panel)
 
 
 def reveal(shell: Shell, panel: QWidget) -> None:
-    """Bring the tab that holds `panel` to the front: a hidden panel has no size and no results."""
-    if (page := _tab_of(shell, panel)) is not None:
-        shell.show_tab(page)
-
-
-def _tab_of(shell: Shell, panel: QWidget) -> QWidget | None:
-    tabs = shell.workspace.tabs
-    pages = (present(tabs.widget(index)) for index in range(tabs.count()))
-    return next((page for page in pages if page is panel or page.isAncestorOf(panel)), None)
+    """Bring `panel` to the front: a hidden one has no size and no results."""
+    if not panel.isVisible():
+        shell.workspace.reveal(panel)
 
 
 def take_picture(panel: QWidget) -> QImage:

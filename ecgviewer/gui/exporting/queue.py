@@ -20,20 +20,30 @@ _NOT_WAITED_FOR = {_LANE, "classify all", "physionet", "record facts", "timeline
 _PATIENCE_MS = 60
 
 
+def _name(path: Path | None) -> str:
+    return path.name if path else "The print job"
+
+
 class ExportQueue:
+    """The exports of one window that wait or run."""
+
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
         self._workers: list[Worker] = []
-        self._waiting: list[tuple[Path, Record, Callable[[], Write]]] = []
+        self._waiting: list[tuple[Path | None, Record, Callable[[], Write]]] = []
         self._timer = QTimer(shell.window)
         self._timer.timeout.connect(self._start_if_settled)
         shell.background.add_busy_check(self._timer.isActive)
         shell.on_close(self._timer.stop)
 
-    def add(self, path: Path, record: Record, gather: Callable[[], Write]) -> None:
-        """Export `record`. `gather` runs on the GUI thread, and takes what it needs from there."""
+    def add(self, path: Path | None, record: Record, gather: Callable[[], Write]) -> None:
+        """Export `record` to `path`, or with None to a printer.
+
+        `gather` runs on the GUI thread, and takes what it needs from there.
+        """
         try:
-            check_target(path, record)
+            if path:
+                check_target(path, record)
         except EcgError as error:
             self._shell.report(error)
             return
@@ -43,19 +53,21 @@ class ExportQueue:
     def _start_if_settled(self) -> None:
         shell = self._shell
         if any(w.busy and w.name not in _NOT_WAITED_FOR for w in shell.background.workers):
-            shell.notify(f"{self._waiting[0][0].name} will be written once the results are in.")
+            shell.notify(f"{_name(self._waiting[0][0])} will be written once the results are in.")
             return
         self._timer.stop()
         waiting, self._waiting = self._waiting, []
         for path, record, gather in waiting:
             try:
                 if record is not shell.state.record.value:
-                    raise EcgError(f"{path.name} is not written: {record.name} is no longer open.")
+                    raise EcgError(
+                        f"{_name(path)} is not written: {record.name} is no longer open."
+                    )
                 self._start(path, gather())
             except EcgError as error:
                 shell.report(error)
 
-    def _start(self, path: Path, write: Write) -> None:
+    def _start(self, path: Path | None, write: Write) -> None:
         # A lane each, since a newer job would replace an older one.
         worker = next((worker for worker in self._workers if not worker.busy), None)
         if worker is None:
@@ -63,7 +75,7 @@ class ExportQueue:
             self._workers.append(worker)
         worker.submit(
             write,
-            lambda _: self._shell.notify(f"Exported {path}"),
-            title=f"Exporting {path.name}",
-            cancelled=lambda: self._shell.notify(f"The export of {path.name} was cancelled."),
+            lambda _: self._shell.notify(f"Exported {path}" if path else "Sent to the printer"),
+            title=f"Exporting {path.name}" if path else "Printing",
+            cancelled=lambda: self._shell.notify(f"{_name(path)} was cancelled."),
         )

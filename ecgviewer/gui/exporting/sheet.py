@@ -1,4 +1,4 @@
-"""A PDF to draw on in millimetres, and the blocks that flow over its pages."""
+"""Pages to draw on in millimetres, and the blocks that flow over its pages."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from PyQt6.QtGui import (
     QFont,
     QFontMetricsF,
     QImage,
+    QPagedPaintDevice,
     QPageLayout,
     QPageSize,
     QPainter,
@@ -20,6 +21,8 @@ from PyQt6.QtGui import (
 )
 
 from ecgviewer import __version__
+from ecgviewer.errors import EcgError
+from ecgviewer.gui.fonts import FAMILY
 from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.trace.frame import polygon
 from ecgviewer.gui.widgets import present
@@ -31,7 +34,7 @@ GUTTER = 15.0
 PLOT_WIDTH = 250.0
 WIDTH = GUTTER + PLOT_WIDTH
 
-_DOTS_PER_MM = 50
+_DOTS_PER_MM, _MM_PER_INCH = 50, 25.4
 _TOP, _FOOT = 11.0, 17.0
 _POINTS_AT_ONCE = 2000  # Qt holds Python's lock while it writes a line
 
@@ -60,41 +63,65 @@ HEADING = Style(3.6, bold=True)
 
 @dataclass(frozen=True)
 class Block:
-    """`paint` is given its top. One that `leads` the next block stays on the same page with it."""
+    """A piece of a page, `height` mm high, whose `paint` is given its top.
+
+    One that `leads` the next block stays on the same page with it. One that opens a page comes
+    `under` another block, such as a table's headings, if it has one.
+    """
 
     height: float
     paint: Callable[[float], object]
     leads: bool = False
+    under: "Block | None" = None
+
+
+def page_layout(page_size: str) -> QPageLayout:
+    """Return a landscape page without margins; `page_size` is a key of `PAGE_SIZES`."""
+    size = QPageSize(PAGE_SIZES[page_size])
+    return QPageLayout(size, QPageLayout.Orientation.Landscape, QMarginsF())
+
+
+def pdf_writer(path: Path, page_size: str, title: str) -> QPdfWriter:
+    """Return a PDF file for a `Sheet` to draw on."""
+    writer = QPdfWriter(str(path))
+    writer.setResolution(round(_MM_PER_INCH * _DOTS_PER_MM))
+    writer.setPageLayout(page_layout(page_size))
+    writer.setTitle(title)
+    writer.setCreator(f"ECG Viewer {__version__}")
+    return writer
 
 
 class Sheet:
     """A landscape document. x counts from the left edge of a centred column, `WIDTH` mm wide."""
 
-    def __init__(self, path: Path, page_size: str, title: str) -> None:
-        writer = self._writer = QPdfWriter(str(path))
-        writer.setResolution(round(25.4 * _DOTS_PER_MM))
-        size = QPageSize(PAGE_SIZES[page_size])
-        writer.setPageLayout(QPageLayout(size, QPageLayout.Orientation.Landscape, QMarginsF()))
-        writer.setTitle(title)
-        writer.setCreator(f"ECG Viewer {__version__}")
+    def __init__(self, device: QPagedPaintDevice) -> None:
+        self._writer = device
         self._painter = QPainter()
-        page = writer.pageLayout().fullRect(QPageLayout.Unit.Millimeter)
+        page = device.pageLayout().fullRect(QPageLayout.Unit.Millimeter)
         self._left, self._bottom = (page.width() - WIDTH) / 2, page.height() - _FOOT
+        if self._left < 0:
+            raise EcgError(f"At true scale a report needs paper that is {WIDTH:g} mm wide or more.")
+
+    def room_below(self, top: float) -> float:
+        """Return the mm from `top` down to the footer."""
+        return self._bottom - top
 
     def write(self, blocks: Sequence[Block], footer: str, progress: Progress) -> None:
         """Paint `blocks` in order, on as many pages as they need."""
         pages, done = self._paginate(blocks), 0
         if not self._painter.begin(self._writer):
-            raise OSError("the PDF cannot be started")
+            raise OSError("the document cannot be started")
         try:
             self._painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+            dot = _MM_PER_INCH * _DOTS_PER_MM
+            self._painter.scale(self._writer.logicalDpiX() / dot, self._writer.logicalDpiY() / dot)
             self._painter.translate(self._left * _DOTS_PER_MM, 0)
             for number, page in enumerate(pages, 1):
                 if number > 1:
                     self._writer.newPage()
                 top = _TOP
                 for block in page:
-                    progress(done / len(blocks))
+                    progress(min(1.0, done / len(blocks)))
                     block.paint(top)
                     top, done = top + block.height, done + 1
                 self.line(0, self._bottom + 2, WIDTH, self._bottom + 2, LIGHT.border)
@@ -164,7 +191,7 @@ class Sheet:
         self._painter.drawImage(_in_dots(box), image)
 
     def _font(self, style: Style) -> QFont:
-        font = QFont()
+        font = QFont(FAMILY)
         font.setPixelSize(round(style.size * _DOTS_PER_MM))
         font.setBold(style.bold)
         # No ligatures: a search must find "fibrillation".
@@ -185,7 +212,7 @@ class Sheet:
         for group in groups:
             needed = sum(block.height for block in [*pages[-1], *group])
             if pages[-1] and _TOP + needed > self._bottom:
-                pages.append([])
+                pages.append([group[0].under] if group[0].under else [])
             pages[-1] += group
         return pages
 

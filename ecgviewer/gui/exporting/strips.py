@@ -1,12 +1,15 @@
 """The report's ECG paper, at true scale."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from PyQt6.QtCore import QRectF
 
+from ecgviewer.findings import Beats, Episode, Findings
 from ecgviewer.gui.exporting.report import Report
 from ecgviewer.gui.exporting.sheet import (
     GUTTER,
@@ -30,8 +33,9 @@ _BOX = 5.0  # mm, between bold lines
 _CAPTION, _AXIS = 4.5, 4.0  # mm above and below the paper
 _LOWEST, _HIGHEST, _FITTED = 25.0, 150.0, 30.0  # mm of paper
 _MARKERS = 4.0  # mm at the top of the paper
+_LANE = 3.4  # mm above the paper, for each kind of episode in the row
 _POINTS_PER_MM = 20
-_MINOR, _MAJOR, _INK = "#f8d9d4", "#e9a198", "#000000"
+_MINOR, _MAJOR, INK = "#f8d9d4", "#e9a198", "#000000"
 _NAME = Style(2.8, bold=True)
 _INTERVAL = Style(2.1, LIGHT.beat)
 _NOTE = Style(2.4, LIGHT.warning, bold=True)
@@ -69,8 +73,10 @@ def fitted(values: Floats, height: float) -> Floats:
     return stretched
 
 
-def strip_blocks(sheet: Sheet, report: Report, progress: Progress) -> list[Block]:
-    """Return a row for each lead and each 250 mm of paper, in order of time."""
+def strip_blocks(
+    sheet: Sheet, report: Report, progress: Progress, moment: Callable[[float], str] = format_time
+) -> list[Block]:
+    """Return a row for each lead and each 250 mm of paper. `moment` names the seconds below."""
     selection, seconds = report.selection, PLOT_WIDTH / report.paper.speed
     # A last sample or two are not worth a row of their own.
     count = max(1, math.ceil((selection.span - 1 / selection.record.fs) / seconds - 1e-6))
@@ -80,8 +86,26 @@ def strip_blocks(sheet: Sheet, report: Report, progress: Progress) -> list[Block
         for lead in report.leads:
             progress(index / count)
             row = _lay_out(report, lead, start, min(start + seconds, selection.stop))
-            blocks.append(Block(_CAPTION + row.height + _AXIS, partial(_paint, sheet, report, row)))
+            if report.findings and lead.name == selection.lead:
+                blocks += _lanes(sheet, report, report.findings.between(row.start, row.stop))
+            paint = partial(_paint, sheet, report, row, moment)
+            blocks.append(Block(_CAPTION + row.height + _AXIS, paint))
     return blocks
+
+
+def _lanes(sheet: Sheet, report: Report, found: Findings) -> list[Block]:
+    """Return a lane for each kind of episode in a row, to stand above its paper."""
+
+    def paint(episodes: tuple[Episode, ...], top: float) -> None:
+        colour, speed = LIGHT.label_colour(episodes[0].label), report.paper.speed
+        style = Style(2.4, colour, bold=True)
+        sheet.text(GUTTER - 1, top + 2.7, episodes[0].label, style, "right", room=GUTTER + 4)
+        for episode in episodes:
+            left, width = GUTTER + (episode.start - found.start) * speed, episode.duration * speed
+            sheet.fill(QRectF(left, top + 1.2, max(width, 0.3), 1.2), colour)
+
+    labels = dict.fromkeys(episode.label for episode in found.episodes)
+    return [Block(_LANE, partial(paint, found.labelled(label)), leads=True) for label in labels]
 
 
 def _lay_out(report: Report, lead: Lead, start: float, stop: float) -> _Row:
@@ -98,7 +122,9 @@ def _lay_out(report: Report, lead: Lead, start: float, stop: float) -> _Row:
     return _Row(lead, start, stop, curve, (values - middle) * gain + (height - markers) / 2, height)
 
 
-def _paint(sheet: Sheet, report: Report, row: _Row, top: float) -> None:
+def _paint(
+    sheet: Sheet, report: Report, row: _Row, moment: Callable[[float], str], top: float
+) -> None:
     paper, speed = QRectF(0, top + _CAPTION, WIDTH, row.height), report.paper.speed
 
     def x(time: float) -> float:
@@ -109,7 +135,7 @@ def _paint(sheet: Sheet, report: Report, row: _Row, top: float) -> None:
         sheet.fill(box, faded(colour, 0.14))
         return box
 
-    _rule(sheet, paper)
+    rule_paper(sheet, paper)
     for start, stop in row.curve.gaps.tolist():
         box = shade(start, stop, LIGHT.muted)
         if box.width() > sheet.measure("no signal", SMALL) + 1:
@@ -122,7 +148,7 @@ def _paint(sheet: Sheet, report: Report, row: _Row, top: float) -> None:
         _paint_pulse(sheet, report, paper)
     heights = np.clip(row.heights, 0, row.height)
     along = GUTTER + (row.curve.times - row.start) * speed
-    sheet.curve(along, paper.bottom() - heights, _INK, 0.22)
+    sheet.curve(along, paper.bottom() - heights, INK, 0.22)
     if row.lead.name == report.selection.lead:
         _paint_beats(sheet, report, row, paper.top())
 
@@ -131,7 +157,7 @@ def _paint(sheet: Sheet, report: Report, row: _Row, top: float) -> None:
     for second in range(math.ceil(row.start - 1e-6), math.floor(row.stop + 1e-6) + 1):
         sheet.line(x(second), paper.bottom(), x(second), paper.bottom() + 0.8, LIGHT.muted)
         align: Align = "right" if x(second) > WIDTH - 5 else "centre"
-        sheet.text(x(second), paper.bottom() + 3.2, format_time(second), SMALL, align)
+        sheet.text(x(second), paper.bottom() + 3.2, moment(second), SMALL, align)
 
 
 def _caption(report: Report, row: _Row) -> str:
@@ -149,7 +175,8 @@ def _caption(report: Report, row: _Row) -> str:
     return " · ".join(text for text, applies in parts.items() if applies)
 
 
-def _rule(sheet: Sheet, paper: QRectF) -> None:
+def rule_paper(sheet: Sheet, paper: QRectF) -> None:
+    """Draw the millimetre grid of ECG paper, from the left edge of the column."""
     for step, colour, width in ((1, _MINOR, 0.08), (round(_BOX), _MAJOR, 0.16)):
         for x in range(0, round(paper.width()) + 1, step):
             sheet.line(x, paper.top(), x, paper.bottom(), colour, width)
@@ -163,19 +190,27 @@ def _paint_pulse(sheet: Sheet, report: Report, paper: QRectF) -> None:
     left = (GUTTER - width) / 2
     foot = paper.bottom() - math.floor((paper.height() - height) / 2 / _BOX) * _BOX
     x = left + np.array([-1.5, 0, 0, width, width, width + 1.5])
-    sheet.curve(x, foot - height * np.array([0, 0, 1.0, 1.0, 0, 0]), _INK, 0.22)
+    sheet.curve(x, foot - height * np.array([0, 0, 1.0, 1.0, 0, 0]), INK, 0.22)
 
 
 def _paint_beats(sheet: Sheet, report: Report, row: _Row, top: float) -> None:
-    """Mark each R-peak, and give the ms between two wherever no gap lies between them."""
-    times = report.shown_beats / report.selection.record.fs
-    times = times[(times >= row.start) & (times < row.stop)]
-    places = (GUTTER + (times - row.start) * report.paper.speed).tolist()
-    for x in places:
-        sheet.line(x, top + 0.6, x, top + 3, LIGHT.beat, 0.35)
-    gaps = row.curve.gaps
-    for k in range(len(times) - 1):
-        text = f"{1000 * (times[k + 1] - times[k]):.0f}"
-        broken = ((gaps[:, 0] < times[k + 1]) & (gaps[:, 1] > times[k])).any()
-        if not broken and sheet.measure(text, _INTERVAL) + 1 < places[k + 1] - places[k]:
-            sheet.text((places[k] + places[k + 1]) / 2, top + 2.6, text, _INTERVAL, "centre")
+    """Mark each R-peak, by its type unless that is N, and give the ms between two if they count."""
+    fs, shown = report.selection.record.fs, report.shown_beats
+    found = report.findings or Findings(
+        fs=fs,
+        start=row.start,
+        stop=row.stop,
+        beats=Beats(shown, np.full(len(shown), "N")),
+        gaps=np.rint(row.curve.gaps * fs).astype(np.int64),
+    )
+    found = found.between(row.start, row.stop)
+    places = (GUTTER + (found.times - row.start) * report.paper.speed).tolist()
+    for x, name in zip(places, found.beats.types.tolist(), strict=True):
+        if name == "N" or found.caveat:
+            sheet.line(x, top + 0.6, x, top + 3, LIGHT.beat, 0.35)
+        else:
+            sheet.text(x, top + 2.9, name, Style(2.8, LIGHT.label_colour(name), True), "centre")
+    for (left, right), seconds in zip(pairwise(places), found.intervals(), strict=True):
+        text = f"{1000 * seconds:.0f}"
+        if not math.isnan(seconds) and sheet.measure(text, _INTERVAL) + 2.5 < right - left:
+            sheet.text((left + right) / 2, top + 2.6, text, _INTERVAL, "centre")
