@@ -1,4 +1,4 @@
-"""ECG Viewer: read ECG records, find beats, draw spectrograms and classify the rhythm.
+"""ECG Viewer: read ECG records, name beats and rhythms, measure waves and draw spectrograms.
 
 For research; not a medical device. Importing this package loads neither Qt nor torch.
 """
@@ -10,9 +10,10 @@ from ecgviewer.aliases import keep_old_paths
 from ecgviewer.errors import EcgError
 
 if TYPE_CHECKING:
-    from ecgviewer.analysis import analyse
+    from ecgviewer.analysis import Measurements, analyse, measure
+    from ecgviewer.models.waves import delineate
     from ecgviewer.beats import detect_r_peaks
-    from ecgviewer.findings import Findings
+    from ecgviewer.findings import Findings, Waves
     from ecgviewer.models import Prediction, classify
     from ecgviewer.records import Record, read_record
     from ecgviewer.spectra import Spectrogram, spectrogram
@@ -21,12 +22,16 @@ __version__ = "0.1.0"
 __all__ = [
     "EcgError",
     "Findings",
+    "Measurements",
     "Prediction",
     "Record",
     "Spectrogram",
+    "Waves",
     "analyse",
     "classify",
+    "delineate",
     "detect_r_peaks",
+    "measure",
     "read_record",
     "spectrogram",
 ]
@@ -34,12 +39,16 @@ __all__ = [
 # Loaded on first use, so that the window and `--help` do not wait for SciPy.
 _HOMES = {
     "Findings": "findings",
+    "Measurements": "analysis",
     "Prediction": "models",
     "Record": "records",
     "Spectrogram": "spectra",
+    "Waves": "findings",
     "analyse": "analysis",
     "classify": "models",
+    "delineate": "models.waves",
     "detect_r_peaks": "beats",
+    "measure": "analysis",
     "read_record": "records",
     "spectrogram": "spectra",
 }

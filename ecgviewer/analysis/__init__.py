@@ -3,6 +3,7 @@
 from ecgviewer.analysis.annotated import file_findings
 from ecgviewer.analysis.episodes import Thresholds
 from ecgviewer.analysis.families import Families, beat_families
+from ecgviewer.analysis.measurements import Measurements, measure
 from ecgviewer.analysis.pipeline import analyse, analyse_signal
 from ecgviewer.analysis.rates import episode_rate, rate_trend
 from ecgviewer.analysis.remarking import Remark, remarks
@@ -12,6 +13,7 @@ from ecgviewer.analysis.variability import Hrv, hrv, normal_intervals
 __all__ = [
     "Families",
     "Hrv",
+    "Measurements",
     "Rate",
     "Remark",
     "Summary",
@@ -23,6 +25,7 @@ __all__ = [
     "episode_rate",
     "file_findings",
     "hrv",
+    "measure",
     "normal_intervals",
     "rate_trend",
     "remarks",

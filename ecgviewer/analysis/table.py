@@ -1,7 +1,9 @@
 """The results of the analysis as one row of a table, for the window and the commands alike."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ecgviewer.analysis.measurements import measure
 from ecgviewer.analysis.summary import summarise
 from ecgviewer.analysis.variability import hrv
 from ecgviewer.findings import BEAT_TYPES, EPISODE_LABELS, Findings
@@ -60,10 +62,18 @@ COLUMNS = {
 """The columns of `findings_row`, by their name in a CSV file and in their order."""
 
 
-def findings_row(record: Record, findings: Findings) -> dict[str, Cell]:
-    """Return the value of each of `COLUMNS`, rounded, and None for what cannot be measured."""
+def findings_row(
+    record: Record, findings: Findings, boundaries: Mapping[str, float] | None = None
+) -> dict[str, Cell]:
+    """Return the value of each of `COLUMNS`, rounded, and None for what cannot be measured.
+
+    `boundaries` are those that a user has moved, as `Edits.boundary_offsets` returns them.
+    """
+    start, stop = findings.start, findings.stop
+    measured = measure(record, start, stop, findings=findings, boundaries=boundaries)
     summary, variability = summarise(findings), hrv(findings)
     beats, pause = len(findings.beats), summary.longest_pause
+    corrections = summary.corrected_beats, summary.checked, summary.rejected, len(boundaries or ())
     cells: dict[str, Cell] = {
         "lead": findings.lead,
         "duration_s": findings.stop - findings.start,
@@ -72,7 +82,9 @@ def findings_row(record: Record, findings: Findings) -> dict[str, Cell]:
         "lowest_rate_bpm": summary.lowest.bpm if summary.lowest else None,
         "highest_rate_bpm": summary.highest.bpm if summary.highest else None,
         "beats": beats,
-        "corrections": summary.corrected_beats + summary.checked + summary.rejected,
+        **{f"{name}_ms": getattr(measured, name) for name in _INTERVALS},
+        "qrs_axis_deg": measured.qrs_axis,
+        "corrections": sum(corrections),
     }
     # Where the models do not apply, a count of zero would claim that they had looked.
     if not findings.caveat:

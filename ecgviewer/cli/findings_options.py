@@ -53,7 +53,7 @@ def findings_of(
     start: float = 0.0,
     stop: float | None = None,
 ) -> Findings:
-    """Return the findings from `start` to `stop` s as the window shows them, with a progress bar."""
+    """Return the findings from `start` to `stop` s as the window shows them."""
     layout = "Analysing {desc} {percentage:3.0f}%|{bar}| {remaining}"
     with tqdm(None, record.name, 1, False, bar_format=layout, delay=1, disable=None) as bar:
         return reviewed(

@@ -94,7 +94,7 @@ def restore(edits: Edits, episode: Episode) -> Change:
 def move_boundary(edits: Edits, boundary: Boundary) -> Change:
     """Describe placing a wave `boundary`, in place of earlier ones for the same beats."""
     if boundary.name not in BOUNDARIES or not math.isfinite(boundary.offset):
-        raise EcgError(f"A boundary is one of {', '.join(BOUNDARIES)}, at a time from the R-peak.")
+        raise EcgError(f"A boundary is one of {', '.join(BOUNDARIES)}, at a finite time.")
     _check_span(boundary.start, boundary.stop)
     times = (boundary.start, boundary.stop, boundary.offset)
     earlier = (

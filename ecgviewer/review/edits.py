@@ -93,9 +93,10 @@ class Verdict:
 
 @dataclass(frozen=True, order=True)
 class Boundary:
-    """In the beats from `start` to `stop` s, the boundary `name` lies `offset` s from the R-peak.
+    """In the beats from `start` to `stop` s, the boundary `name` lies at `offset` seconds.
 
-    `name` is one of `findings.BOUNDARIES`. A `lead` of "" means the median beat over all leads.
+    `name` is one of `findings.BOUNDARIES`, and `offset` counts from the centre of the QRS complex.
+    A `lead` of "" means the median beat over all leads.
     """
 
     lead: str
@@ -164,7 +165,7 @@ class Edits:
         return self.of_kind(ReportStrip)
 
     def boundary_offsets(self, start: float, stop: float) -> dict[str, float]:
-        """Return the median beat's moved boundaries for a stretch, in seconds from the R-peak.
+        """Return the median beat's moved boundaries for a stretch, in seconds from its centre.
 
         A boundary counts if it was set for more than half of the stretch from `start` to `stop` s.
         """

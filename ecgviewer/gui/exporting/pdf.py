@@ -7,7 +7,7 @@ from pathlib import Path
 from PyQt6.QtGui import QPagedPaintDevice
 
 from ecgviewer import __version__
-from ecgviewer.export.reports import HOLTER, REPORTS, STRIP
+from ecgviewer.export.reports import HOLTER, REPORTS, STRIP, TWELVE_LEAD
 from ecgviewer.export.targets import check_target, export_path
 from ecgviewer.gui.exporting.episode_list import danger_blocks, episode_blocks
 from ecgviewer.gui.exporting.holter import holter_sections
@@ -26,6 +26,7 @@ from ecgviewer.gui.exporting.spectra import spectrogram_blocks
 from ecgviewer.gui.exporting.strips import strip_blocks
 from ecgviewer.gui.exporting.summary import summary_block
 from ecgviewer.gui.exporting.text_blocks import heading, paragraph
+from ecgviewer.gui.exporting.twelve_lead import twelve_lead_sections
 from ecgviewer.gui.theme import LIGHT
 from ecgviewer.signals import Progress, progress_within
 
@@ -47,7 +48,7 @@ def write_report(path: Path, report: Report, progress: Progress | None = None) -
 def paint_report(device: QPagedPaintDevice, report: Report, progress: Progress | None) -> None:
     """Paint `report` on the pages of a `device`, which must be in landscape and without margins."""
     sheet, record = Sheet(device), report.selection.record
-    makers = {STRIP: _strip_sections, HOLTER: holter_sections}
+    makers = {STRIP: _strip_sections, TWELVE_LEAD: twelve_lead_sections, HOLTER: holter_sections}
     sections = makers[report.kind](sheet, report, progress_within(progress, 0, 0.6))
     sections["notes"] = partial(_notes, sheet, report)
     blocks = [

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
 import numpy as np
 
 from ecgviewer.analysis import clock_time
 from ecgviewer.errors import EcgError
-from ecgviewer.export.reports import HOLTER, STRIP, check_sections
+from ecgviewer.export.reports import HOLTER, STRIP, TWELVE_LEAD, check_sections
 from ecgviewer.export.selection import Selection
 from ecgviewer.findings import Findings
-from ecgviewer.gui.exporting.sheet import Block
+from ecgviewer.gui.trace.layouts import is_twelve_lead
+from ecgviewer.gui.exporting.sheet import PLOT_WIDTH, Block
 from ecgviewer.gui.state import Paper
 from ecgviewer.gui.timefmt import format_duration, format_time
 from ecgviewer.gui.trace.filters import DisplayFilters
@@ -56,8 +57,21 @@ class Report:
         check_sections(self.kind, self.omitted)
         if self.kind == STRIP:
             self.selection.check_printable()
+        elif self.kind == TWELVE_LEAD:
+            self._keep_to_one_page()
         elif self.kind == HOLTER and self.findings is None:
             raise EcgError(f"There is nothing for a Holter report to sum up. {self.beats}")
+
+    def _keep_to_one_page(self) -> None:
+        selection, record = self.selection, self.selection.record
+        if not is_twelve_lead(record):
+            raise EcgError(
+                f"A 12-lead report needs the standard leads, and {record.name} has "
+                f"{', '.join(record.lead_names)}. The strip report prints any leads."
+            )
+        stop = min(selection.stop, selection.start + PLOT_WIDTH / self.paper.speed)
+        object.__setattr__(self, "selection", replace(selection, stop=stop))
+        object.__setattr__(self, "all_leads", True)
 
     @property
     def title(self) -> str:

@@ -204,7 +204,8 @@ class Sheet:
     def _paginate(self, blocks: Sequence[Block]) -> list[list[Block]]:
         groups: list[list[Block]] = []
         for block in blocks:
-            if groups and groups[-1][-1].leads:
+            held = groups and groups[-1][-1].leads
+            if held and _TOP + sum(each.height for each in [*groups[-1], block]) <= self._bottom:
                 groups[-1].append(block)
             else:
                 groups.append([block])

@@ -34,6 +34,7 @@ _CAPTION, _AXIS = 4.5, 4.0  # mm above and below the paper
 _LOWEST, _HIGHEST, _FITTED = 25.0, 150.0, 30.0  # mm of paper
 _MARKERS = 4.0  # mm at the top of the paper
 _LANE = 3.4  # mm above the paper, for each kind of episode in the row
+_LEADS_KEPT_TOGETHER = 3
 _POINTS_PER_MM = 20
 _MINOR, _MAJOR, INK = "#f8d9d4", "#e9a198", "#000000"
 _NAME = Style(2.8, bold=True)
@@ -89,7 +90,8 @@ def strip_blocks(
             if report.findings and lead.name == selection.lead:
                 blocks += _lanes(sheet, report, report.findings.between(row.start, row.stop))
             paint = partial(_paint, sheet, report, row, moment)
-            blocks.append(Block(_CAPTION + row.height + _AXIS, paint))
+            with_next = lead != report.leads[-1] and len(report.leads) <= _LEADS_KEPT_TOGETHER
+            blocks.append(Block(_CAPTION + row.height + _AXIS, paint, leads=with_next))
     return blocks
 
 
@@ -145,7 +147,8 @@ def _paint(
             box = shade(note.start, note.stop, "#e0a000")
             sheet.text(box.left() + 0.6, box.bottom() - 1, f"[{number}]", _NOTE)
     if row.lead.calibrated:
-        _paint_pulse(sheet, report, paper)
+        boxes_below = math.floor((paper.height() - report.paper.gain) / 2 / _BOX)
+        paint_pulse(sheet, report, paper.bottom() - boxes_below * _BOX)
     heights = np.clip(row.heights, 0, row.height)
     along = GUTTER + (row.curve.times - row.start) * speed
     sheet.curve(along, paper.bottom() - heights, INK, 0.22)
@@ -184,11 +187,10 @@ def rule_paper(sheet: Sheet, paper: QRectF) -> None:
             sheet.line(0, y, paper.width(), y, colour, width)
 
 
-def _paint_pulse(sheet: Sheet, report: Report, paper: QRectF) -> None:
-    """1 mV for 200 ms, standing on a bold line."""
+def paint_pulse(sheet: Sheet, report: Report, foot: float) -> None:
+    """Draw 1 mV for 200 ms, standing `foot` mm down the page."""
     width, height = PULSE_DURATION * report.paper.speed, report.paper.gain
     left = (GUTTER - width) / 2
-    foot = paper.bottom() - math.floor((paper.height() - height) / 2 / _BOX) * _BOX
     x = left + np.array([-1.5, 0, 0, width, width, width + 1.5])
     sheet.curve(x, foot - height * np.array([0, 0, 1.0, 1.0, 0, 0]), INK, 0.22)
 

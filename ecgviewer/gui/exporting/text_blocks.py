@@ -9,7 +9,7 @@ from PyQt6.QtCore import QRectF
 from ecgviewer.gui.exporting.sheet import BODY, HEADING, MUTED, SMALL, WIDTH, Block, Sheet, Style
 from ecgviewer.gui.theme import LIGHT
 
-CAPTION = Style(2.4, LIGHT.muted, bold=True)
+CAPTION = Style(2.6, LIGHT.muted, bold=True)
 CELL = Style(2.6)
 _BETWEEN_COLUMNS = 8.0  # mm
 _BAR_ROOM = 14.0  # mm right of a bar, for its percentage
@@ -60,7 +60,7 @@ def sentences(sheet: Sheet, text: str, room: float, style: Style = MUTED) -> lis
 
 def columns(sheet: Sheet, captioned: Mapping[str, Sequence[Line]], least: int = 3) -> Block:
     """Return columns of lines side by side under their captions, each a `least`-th wide at most."""
-    lines = [[Line(caption.upper(), CAPTION), *column] for caption, column in captioned.items()]
+    lines = [[Line(caption, CAPTION), *column] for caption, column in captioned.items()]
     width = column_width(max(least, len(lines)))
 
     def paint(top: float) -> None:
