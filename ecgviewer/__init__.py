@@ -11,10 +11,10 @@ from ecgviewer.errors import EcgError
 
 if TYPE_CHECKING:
     from ecgviewer.analysis import Measurements, analyse, measure
-    from ecgviewer.models.waves import delineate
     from ecgviewer.beats import detect_r_peaks
     from ecgviewer.findings import Findings, Waves
     from ecgviewer.models import Prediction, classify
+    from ecgviewer.models.waves import delineate
     from ecgviewer.records import Record, read_record
     from ecgviewer.spectra import Spectrogram, spectrogram
 

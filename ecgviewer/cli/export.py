@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ecgviewer.cli import report
 from ecgviewer.cli.export_report import add_report_options, export_report
+from ecgviewer.cli.figure import add_figure_options, export_figure, wants_figure
 from ecgviewer.cli.findings_options import add_findings_options, edits_of, findings_of
 from ecgviewer.cli.record_options import add_record_options
 from ecgviewer.cli.snapshot import open_file_or_example, parse_size
@@ -28,6 +29,7 @@ from ecgviewer.spectra import METHODS
 _CONTENTS = {
     ".pdf": ("report",),
     ".png": ("picture",),
+    ".svg": ("figure",),
     ".csv": ("beats", "findings", "signal"),
     ".ann": ("findings", "beats"),
     ".atr": ("findings", "beats"),
@@ -47,7 +49,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="OUT",
-        help="its ending says what to write: .pdf a report, .png a panel, .csv the beats, "
+        help="its ending says what to write: .pdf a report, .png a panel, .svg a figure, "
+        ".csv the beats, "
         ".ann or .atr the findings for WFDB, .qrs the beats for WFDB, .edf or .hea the signal, "
         ".npz or .mat the spectrograms",
     )
@@ -67,11 +70,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--preset", help='settings saved in the window, or "Paper"')
     add_report_options(parser)
     group = parser.add_argument_group("picture, of the window with its default settings")
-    group.add_argument("--panel", default="Trace", help="a wrong name lists all (default: Trace)")
+    group.add_argument("--panel", help="a wrong name lists all (default: Trace)")
     group.add_argument(
         "--size", type=parse_size, default=(1920, 1080), metavar="WxH", help="of the whole window"
     )
     group.add_argument("--theme", choices=list(THEMES), default="light")
+    add_figure_options(parser)
     add_record_options(parser)
 
 
@@ -83,12 +87,19 @@ def run(arguments: argparse.Namespace) -> None:
     content = arguments.content or possible[0]
     if content not in possible:
         raise EcgError(f"A {output.suffix} file cannot hold the {content}; see --content.")
+    content = "figure" if wants_figure(arguments) else content
     if content != "report" and (arguments.report or arguments.without):
-        raise EcgError(f"A report must end in .pdf, unlike {output}.")
+        raise EcgError(f"--report and --without are for a .pdf report, and not for the {content}.")
     whole = _stretch(record, arguments.start, arguments.stop)
     if content == "report":
         is_strip = (arguments.report or STRIP) == STRIP
         export_report(_selection(record, arguments) if is_strip else whole, arguments)
+    elif content == "figure":
+        export_figure(
+            _selection(record, arguments),
+            arguments,
+            lambda: findings_of(record, edits_of(record, arguments), arguments).beats.samples,
+        )
     elif content == "picture":
         _export_picture(record, arguments)
     elif content == "arrays":
@@ -148,7 +159,7 @@ def _export_picture(record: Record, arguments: argparse.Namespace) -> None:
     features = [name for name in FEATURES if name != "editing" or not arguments.no_edits]
     looks = {"size": arguments.size, "theme": arguments.theme}
     with offscreen_window(record, start=stretch.start, features=features, **looks) as window:
-        panel = pictures.find_panel(window.shell, arguments.panel)
+        panel = pictures.find_panel(window.shell, arguments.panel or "Trace")
         pictures.reveal(window.shell, panel)
         if arguments.stop is not None:
             window.state.show(stretch.start, stretch.stop)

@@ -175,10 +175,12 @@ class Findings:
         """
         false_pauses = [[(e.start + e.stop) / 2] * 2 for e in self.rejected if e.label == "pause"]
         spans = merged_spans(np.vstack([self.unreadable_spans(), *false_pauses]))
-        times = self.times
-        begun = np.searchsorted(spans[:, 0], times[1:], "left")
-        over = np.searchsorted(spans[:, 1], times[:-1], "right")
-        return np.where(begun > over, np.nan, np.diff(self.beats.samples) / self.fs)
+        times, intervals = self.times, np.diff(self.beats.samples) / self.fs
+        firsts = np.maximum(np.searchsorted(times, spans[:, 0], "right") - 1, 0)
+        ends = np.searchsorted(times, spans[:, 1], "left")
+        for first, end in zip(firsts.tolist(), ends.tolist(), strict=True):
+            intervals[first:end] = np.nan
+        return intervals
 
     def between(self, start: float, stop: float) -> "Findings":
         """Return what lies from `start` to `stop` seconds. Episodes are cut at those times."""
@@ -221,7 +223,9 @@ class Findings:
 
 def _cut(episodes: tuple[Episode, ...], start: float, stop: float) -> tuple[Episode, ...]:
     return tuple(
-        replace(e, start=max(e.start, start), stop=min(e.stop, stop))
+        e
+        if start <= e.start and e.stop <= stop
+        else replace(e, start=max(e.start, start), stop=min(e.stop, stop))
         for e in episodes
         if (e.start < stop and e.stop > start) or start <= e.start == e.stop <= stop
     )
@@ -240,5 +244,7 @@ def merged_spans(spans: Floats) -> Floats:
 
 def inside_spans(times: Floats, spans: Floats) -> Mask:
     """Tell for each of `times` whether it lies in one of the `merged_spans`, ends included."""
+    if not len(spans):
+        return np.zeros(np.shape(times), bool)
     begun = np.searchsorted(spans[:, 0], times, "right")
     return np.asarray(begun > np.searchsorted(spans[:, 1], times, "left"))

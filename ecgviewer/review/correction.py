@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -55,8 +57,14 @@ def corrected(
             if note.counts_as
         ]
         noise = _spans([v for v in verdicts if (v.label, v.source) == ("noise", "user")])
-        beats = _placed(beats[~_strictly_inside(raw.times, noise)], edits, raw, reach)
-        episodes = tuple(part for episode in episodes for part in _outside(episode, noise))
+        if len(noise):
+            beats = beats[~_strictly_inside(raw.times, noise)]
+            episodes = tuple(
+                part
+                for episode, near in zip(episodes, _touch(episodes, noise), strict=True)
+                for part in (_outside(episode, noise) if near else [episode])
+            )
+        beats = _placed(beats, edits, raw, reach)
     # A verdict that reaches beyond the findings is cut with them, at the end.
     result = replace(
         raw,
@@ -68,7 +76,7 @@ def corrected(
     if derive and not of_file:
         result = settle(result)
         derived = _unjudged(derive_episodes(result, thresholds), verdicts)
-    ordered = sorted((*result.episodes, *derived), key=lambda e: (e.start, e.stop, e.label))
+    ordered = sorted((*result.episodes, *derived), key=attrgetter("start", "stop", "label"))
     return replace(replace(result, episodes=tuple(ordered)).between(raw.start, raw.stop), raw=raw)
 
 
@@ -134,11 +142,12 @@ def _retyped(beats: Beats, retypings: Sequence[Retyping], fs: float, reach: floa
     if not retypings or not len(beats):
         return beats
     types, touched = beats.types.copy(), beats.corrected.copy()
-    for retyping in retypings:
-        samples = np.rint(retyping.times * fs).astype(np.int64)
+    for beat_type, alike in groupby(retypings, attrgetter("type")):
+        times = np.frombuffer(b"".join(each.milliseconds for each in alike), np.int64) / 1000
+        samples = np.rint(times * fs).astype(np.int64)
         closest = nearest(beats.samples, samples)
         closest = closest[np.abs(beats.samples[closest] - samples) <= reach]
-        types[closest], touched[closest] = retyping.type, True
+        types[closest], touched[closest] = beat_type, True
     return replace(beats, types=types, corrected=touched)
 
 
@@ -156,11 +165,13 @@ def _unjudged(episodes: Sequence[Episode], verdicts: Sequence[Verdict]) -> tuple
     A new model draws an episode's ends a little differently, so one that is mostly covered goes
     whole, and leaves no slivers to be checked again.
     """
+    if not verdicts:
+        return tuple(episodes)
     labels = {verdict.label for verdict in verdicts}
     judged = {label: _spans([v for v in verdicts if v.label == label]) for label in labels}
     left: list[Episode] = []
-    for episode in episodes:
-        if episode.label not in judged:
+    for episode, near in zip(episodes, _touch(episodes, _spans(verdicts)), strict=True):
+        if not near or episode.label not in judged:
             left.append(episode)
             continue
         parts = list(_outside(episode, judged[episode.label]))
@@ -170,6 +181,13 @@ def _unjudged(episodes: Sequence[Episode], verdicts: Sequence[Verdict]) -> tuple
         ):
             left += parts
     return tuple(left)
+
+
+def _touch(episodes: Sequence[Episode], spans: Floats) -> list[bool]:
+    """Tell for each episode whether it meets one of the merged `spans`. Most of a day's do not."""
+    begun = spans[:, 0].searchsorted([episode.stop for episode in episodes], "right")
+    over = spans[:, 1].searchsorted([episode.start for episode in episodes], "left")
+    return list((begun > over).tolist())
 
 
 def _outside(episode: Episode, spans: Floats) -> Iterator[Episode]:

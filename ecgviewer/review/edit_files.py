@@ -109,6 +109,8 @@ class EditFiles:
 class _Store:
     """The files in `folder` named by one of a record's `keys`. New items go under the first."""
 
+    _written: tuple[bytes, Items] | None = None
+
     def __init__(self, record: Record, folder: Path, sections: Sections, keys: list[str]) -> None:
         self._record, self._folder, self._sections = record, folder, sections
         self.keys = keys
@@ -127,7 +129,7 @@ class _Store:
         readable, problems = {}, []
         for path in self.paths(self.keys):
             try:
-                readable[path] = read_items(path, self._record, self._sections)
+                readable[path] = self._read(path)
             except EcgError as error:
                 problems.append(
                     f"The edit file {path} {error}, so its edits are not used. "
@@ -153,5 +155,12 @@ class _Store:
         names = (f"{key}.json" if n == 1 else f"{key}-{n}.json" for n in count(1))
         return next(path for name in names if (path := self._folder / name) not in taken)
 
+    def _read(self, path: Path) -> Items:
+        """Parse a file, unless it is as we left it: a day's beat types take long."""
+        with suppress(OSError):
+            if self._written and self._written[0] == path.read_bytes():
+                return self._written[1]
+        return read_items(path, self._record, self._sections)
+
     def _write(self, path: Path, items: Items) -> None:
-        write_items(path, self._record, self._sections, items)
+        self._written = write_items(path, self._record, self._sections, items), items

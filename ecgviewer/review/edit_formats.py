@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ecgviewer.storage import atomic_path
 
 VERSION = 1
 _SAME_DURATION_S = 0.02
+_TEXTS: WeakKeyDictionary[Retyping, str] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -99,20 +101,29 @@ def items_in(sections: Sections, items: Items) -> Items:
     return frozenset(item for item in items if isinstance(item, kinds))
 
 
-def write_items(path: Path, record: Record, sections: Sections, items: Items, **more: str) -> None:
-    """Write the `items` of a `record` that belong in `sections`, and `more` fields."""
-
-    def plain(item: Any) -> dict[str, Any]:
-        if isinstance(item, Retyping):
-            return {**vars(item), "milliseconds": np.frombuffer(item.milliseconds, "i8").tolist()}
-        return dict(vars(item))
-
-    document = {"version": VERSION, "record": record.name, "duration": record.duration, **more}
+def write_items(path: Path, record: Record, sections: Sections, items: Items, **more: str) -> bytes:
+    """Write the `items` that belong in `sections`, and `more` fields. Return what was written."""
+    header = {"version": VERSION, "record": record.name, "duration": record.duration, **more}
+    parts = [json.dumps(header)[1:-1]]
     for name, (kind, _) in sections.items():
         chosen: list[Any] = [item for item in items if isinstance(item, kind)]
-        document[name] = [plain(item) for item in sorted(chosen)]
+        if kind is Retyping:
+            entries = ", ".join(map(_retyping_text, sorted(chosen)))
+        else:
+            entries = json.dumps([vars(item) for item in sorted(chosen)])[1:-1]
+        parts.append(f'"{name}": [{entries}]')
+    content = f"{{{', '.join(parts)}}}\n".encode("ascii")
     with atomic_path(path) as scratch:
-        scratch.write_text(json.dumps(document) + "\n", encoding="ascii")
+        scratch.write_bytes(content)
+    return content
+
+
+def _retyping_text(retyping: Retyping) -> str:
+    """Return a retyping as JSON. A family's is kept, since it is written again with every edit."""
+    if (text := _TEXTS.get(retyping)) is None:
+        milliseconds = np.frombuffer(retyping.milliseconds, np.int64).tolist()
+        text = _TEXTS[retyping] = json.dumps({**vars(retyping), "milliseconds": milliseconds})
+    return text
 
 
 def read_items(path: Path, record: Record, sections: Sections, **expected: str) -> Items:

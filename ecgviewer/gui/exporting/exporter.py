@@ -32,7 +32,7 @@ from ecgviewer.gui.exporting.pictures import (
 from ecgviewer.gui.exporting.printing import ask_for_printer, print_report
 from ecgviewer.gui.exporting.queue import ExportQueue, Write
 from ecgviewer.gui.exporting.report import Report
-from ecgviewer.gui.saving import ask_for_file
+from ecgviewer.gui.save_dialog import ask_for_file
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.beats import WHY_NO_BEATS
 from ecgviewer.gui.topics.findings import COMPLETE, EDITS, FINDINGS

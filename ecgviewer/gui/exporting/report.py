@@ -12,11 +12,11 @@ from ecgviewer.errors import EcgError
 from ecgviewer.export.reports import HOLTER, STRIP, TWELVE_LEAD, check_sections
 from ecgviewer.export.selection import Selection
 from ecgviewer.findings import Findings
-from ecgviewer.gui.trace.layouts import is_twelve_lead
 from ecgviewer.gui.exporting.sheet import PLOT_WIDTH, Block
 from ecgviewer.gui.state import Paper
 from ecgviewer.gui.timefmt import format_duration, format_time
 from ecgviewer.gui.trace.filters import DisplayFilters
+from ecgviewer.gui.trace.layouts import is_twelve_lead
 from ecgviewer.models import Prediction
 from ecgviewer.records import Lead
 from ecgviewer.review.edits import Edits, Note

@@ -1,14 +1,12 @@
 """The report's spectrograms, stacked under a sketch of their signal."""
 
 import math
-from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 from PyQt6.QtCore import QRectF
 
-from ecgviewer.gui.colours import Scale, round_up
+from ecgviewer.gui.colours import Scale, decibel_scale, round_up
 from ecgviewer.gui.exporting.report import Report
 from ecgviewer.gui.exporting.sheet import (
     BOLD,
@@ -25,7 +23,8 @@ from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.timefmt import time_ticks
 from ecgviewer.signals import Progress
 from ecgviewer.spectra import METHODS, Spectrogram
-from ecgviewer.spectra.picture import DB_RANGE, decibels, pooled, top_level
+from ecgviewer.spectra.methods import settings_text
+from ecgviewer.spectra.picture import decibels, pooled, top_level
 
 _COLUMNS = 2000  # 200 to the inch
 _SKETCH, _TITLE, _PLOT, _AXIS = 14.0, 6.0, 24.0, 5.0  # mm
@@ -41,15 +40,6 @@ def spectrogram_blocks(sheet: Sheet, report: Report, progress: Progress) -> list
     ]
     sketch = Block(_SKETCH, partial(_paint_sketch, sheet, report), leads=True)
     return [sketch, *panels, Block(_AXIS, partial(_paint_time_axis, sheet, report))]
-
-
-def settings_text(method: str, settings: Mapping[str, Any]) -> str:
-    """Return every setting of a method, as in "λ = 10 1/s, q = 1, smoother"."""
-    parts = (
-        settings[p.name] if p.choices else f"{p.symbol} = {settings[p.name]:.6g} {p.unit}".strip()
-        for p in METHODS[method].parameters
-    )
-    return ", ".join(parts).replace(" 1/s", "/s")
 
 
 def _x(report: Report, time: float) -> float:
@@ -83,8 +73,7 @@ def _paint_panel(
     unit = METHODS[method].unit.format(selection.record.lead(selection.lead).unit or "a.u.")
     scale = Scale(0, high, unit, report.colour_map)
     if report.decibels:
-        values, level = decibels(values, high * 1e-8), math.ceil(20 * math.log10(high))
-        scale = Scale(level - DB_RANGE, level, "dB", report.colour_map)
+        values, scale = decibels(values, high * 1e-8), decibel_scale(high, report.colour_map)
     left, right = _x(report, picture.start), _x(report, picture.stop)
     sheet.image(QRectF(left, plot.top(), right - left, _PLOT), scale.image(values, LIGHT.window))
     _paint_colour_bar(sheet, scale, baseline)

@@ -75,7 +75,9 @@ def _devices(sheet: Sheet, report: Report) -> list[Block]:
     if device is None:
         return []
     blocks, said = [], []
-    if cells := {name: _figure(name, device.values[name]) for name in QUANTITIES if name in device.values}:
+    if cells := {
+        name: _figure(name, device.values[name]) for name in QUANTITIES if name in device.values
+    }:
         blocks += [_headings(sheet)] * ("measurements" in report.omitted)
         blocks.append(_row(sheet, "The device's own", cells, Style(_FIGURE.size)))
     if "qtc" in device.values:

@@ -1,17 +1,20 @@
 import json
 
+import edfio
 import numpy as np
 import pytest
 import wfdb
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QImage
+from PyQt6.QtPrintSupport import QPrintDialog
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QFileDialog, QLabel, QLineEdit
 
-from ecgviewer import __version__
+from ecgviewer import __version__, review
 from ecgviewer.gui.about import AboutDialog
-from ecgviewer.gui.exporting.dialogs import ReportChoices, ReportDialog
+from ecgviewer.gui.exporting.dialogs import ReportChoices, ReportDialog, SignalDialog
 from ecgviewer.gui.faults import log_path
+from ecgviewer.gui.topics.findings import EDITS, FINDINGS, make_change
 from ecgviewer.records.simulated.examples import simulated_record
 from tests.export.poppler import text_of
 from tests.gui.driving import action, press, settle, show
@@ -55,9 +58,10 @@ def test_every_export_holds_what_the_window_shows(window, tmp_path):
     table = np.loadtxt(tmp_path / "beats.csv", delimiter=",", skiprows=1)
     assert table[:, 0].tolist() == beats.tolist()
 
-    action(window, "Beats as WFDB annotations").trigger()
+    action(window, "Findings as WFDB annotations").trigger()
     save_as(window, tmp_path / "beats")
-    assert wfdb.rdann(str(tmp_path / "beats"), "ann").sample.tolist() == beats.tolist()
+    stored = wfdb.rdann(str(tmp_path / "beats"), "ann")
+    assert stored.sample[np.array(stored.symbol) != "+"].tolist() == beats.tolist()
 
     action(window, "Spectrograms as NPZ").trigger()
     save_as(window, tmp_path / "arrays.npz")
@@ -120,3 +124,41 @@ def test_about_gives_version_licence_credits_and_log(window):
         assert words in text
     assert dialog.findChild(QLineEdit).text() == str(log_path())
     dialog.close()
+
+
+def test_corrections_reach_the_holter_report_the_printer_and_the_files(window, tmp_path):
+    show(window, simulated_record("vt-run", duration=20))
+    state = window.state
+    (run,) = state[FINDINGS].value.labelled("VT")
+    make_change(state, review.accept(state[EDITS].value, run))
+    make_change(state, review.mark_noise(state[EDITS].value, 15, 20))
+    state.workspace.set("review")
+
+    press(window, "Ctrl+P")
+    dialog = window.findChild(ReportDialog)
+    assert dialog.kind.currentData() == "holter" and dialog.kind.findData("12-lead") < 0
+    dialog.sections["holter"]["hours"].click()
+    QTest.keyClick(dialog, Qt.Key.Key_Return)
+    printing = window.findChild(QPrintDialog)
+    printing.printer().setOutputFileName(str(tmp_path / "printed.pdf"))
+    printing.done(QPrintDialog.DialogCode.Accepted)
+    settle(window)
+    text = text_of(tmp_path / "printed.pdf")
+    assert "accepted by a person" in text and "Analysed 15 s" in text and "By hour" not in text
+    assert window.shell.settings.get("export.without.holter", ()) == ("hours",)
+
+    window.activateWindow()
+    action(window, "Findings as CSV").trigger()
+    save_as(window, tmp_path / "findings.csv")
+    assert "episode,noise,15.000000,20.000000,,user,1" in (tmp_path / "findings.csv").read_text()
+
+    state.show(4, 12)
+    action(window, "Signal as EDF+").trigger()
+    QTest.keyClick(window.findChild(SignalDialog), Qt.Key.Key_Return)
+    save_as(window, tmp_path / "part.edf")
+    written = edfio.read_edf(tmp_path / "part.edf")
+    assert written.duration == pytest.approx(8)
+    assert [a.onset for a in written.annotations if a.text == "VT"] == [
+        pytest.approx(run.start - 4)
+    ]
+    assert not window.banner.messages
