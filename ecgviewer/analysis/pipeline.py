@@ -22,6 +22,8 @@ from ecgviewer.signals import Progress, as_rate, as_signal
 from ecgviewer.spectra.threads import single_threaded
 
 DEFAULT_THRESHOLDS = Thresholds()
+CONTEXT_S = 60
+"""The beats this close to a stretch decide about the runs and pauses at its ends."""
 # More threads would gain little under the interpreter's lock, and each holds a chunk in memory.
 _MOST_THREADS = 2
 # Findings so far are put together seldom enough to take a twentieth of the time at most.
@@ -71,12 +73,15 @@ def analyse(
     Example:
         >>> from ecgviewer.records.simulated.examples import simulated_record
         >>> findings = analyse(simulated_record("af"))
-        >>> findings.stop
-        30.0
+        >>> findings.labelled("AF")[0].duration > 25
+        True
+        >>> findings.beats.counts()["V"]
+        0
     """
     chunks = ChunkedLead(record, record.lead(lead).name, detector)
     start, end = checked_stretch(record, start, stop)
-    wanted, cache = chunks.covering(start, end), ChunkCache(chunks)
+    wanted = chunks.covering(max(0, start - CONTEXT_S), min(end + CONTEXT_S, record.duration))
+    cache = ChunkCache(chunks)
     parts = {index: found for index in wanted if (found := cache.get(index))}
 
     def so_far() -> Findings:

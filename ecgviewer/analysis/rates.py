@@ -34,7 +34,7 @@ def running_rate(findings: Findings) -> tuple[Floats, Floats]:
 
 
 def rate_trend(findings: Findings, step_s: float) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return the heart rate for each step of `step_s` seconds.
+    """Return the heart rate of `findings` for each step of `step_s` seconds.
 
     Returns:
         The middle of each step in seconds, then its lowest, mean and highest rate in beats a
@@ -60,7 +60,7 @@ def rate_trend(findings: Findings, step_s: float) -> tuple[Floats, Floats, Float
 
 
 def episode_rate(findings: Findings, episode: Episode) -> float | None:
-    """Return the mean beats a minute within an `episode`; None for noise, VF or a single beat."""
+    """Return the mean bpm in an `episode` of `findings`; None for noise, VF or a single beat."""
     if episode.label in UNREADABLE:
         return None
     fs = findings.fs

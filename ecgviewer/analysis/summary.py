@@ -109,7 +109,7 @@ def summarise(findings: Findings, start_time: datetime | None = None) -> Summary
 
 
 def clock_time(seconds: float, start_time: datetime | None) -> str:
-    """Return a time in a record as `14:05:09` on the clock, or else as `1:15` from its start."""
+    """Return `seconds` into a record as text: "14:05:09", or "1:15" without a `start_time`."""
     if start_time is not None:
         return (start_time + timedelta(seconds=round(seconds))).strftime("%H:%M:%S")
     minutes, second = divmod(round(seconds), 60)

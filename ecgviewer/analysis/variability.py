@@ -57,7 +57,7 @@ class Hrv:
 
 
 def normal_intervals(findings: Findings) -> Floats:
-    """Return the seconds from each beat to the next, with NaN for all but NN intervals.
+    """Return the seconds from each beat of `findings` to the next; NaN unless it is NN.
 
     An NN interval lies between two N beats, outside gaps, noise, AF, tachycardias of ectopic beats
     and pauses. One under 0.6 or over 1.7 times the median of its neighbours is taken for a false

@@ -184,8 +184,8 @@ class Findings:
 
     def between(self, start: float, stop: float) -> "Findings":
         """Return what lies from `start` to `stop` seconds. Episodes are cut at those times."""
-        start = min(max(start, self.start), self.stop)
-        stop = max(min(stop, self.stop), start)
+        start = float(min(max(start, self.start), self.stop))
+        stop = float(max(min(stop, self.stop), start))
         first, end = round(start * self.fs), round(stop * self.fs)
         gaps = np.clip(self.gaps, first, end)
         return replace(
@@ -232,7 +232,7 @@ def _cut(episodes: tuple[Episode, ...], start: float, stop: float) -> tuple[Epis
 
 
 def merged_spans(spans: Floats) -> Floats:
-    """Return rows of `(start, stop)` in order, with those that overlap or touch made one."""
+    """Return `spans`, rows of `(start, stop)`, in order and joined where they overlap or touch."""
     rows = np.asarray(spans, float).reshape(-1, 2)
     if not len(rows):
         return rows

@@ -24,7 +24,7 @@ _SAME_TIME_S = 1e-6
 
 
 def retype(edits: Edits, times: ArrayLike, beat_type: str) -> Change:
-    """Describe giving beats a type. To accept a beat, give it the type that it has.
+    """Return the change that gives beats a type. To accept a beat, give it the one that it has.
 
     Args:
         edits: The edits so far.
@@ -52,47 +52,50 @@ def retype(edits: Edits, times: ArrayLike, beat_type: str) -> Change:
 
 
 def accept(edits: Edits, episode: Episode) -> Change:
-    """Describe confirming an `episode`, which then stays whatever a later model finds."""
+    """Return the change to `edits` that confirms an `episode`, whatever a later model finds."""
     if episode.source == "user":
         return Change("Accept episode")
     return _change("Accept episode", _said_of(edits, episode), _verdict(episode, present=True))
 
 
 def reject(edits: Edits, episode: Episode) -> Change:
-    """Describe saying that an `episode` is not there. One that the user made is deleted."""
+    """Return the change to `edits` that denies an `episode`, or deletes the user's own."""
     return _change("Reject episode", _said_of(edits, episode), *_denial(episode))
 
 
 def relabel(edits: Edits, episode: Episode, label: str) -> Change:
-    """Describe giving an `episode` another `label`, which makes it the user's own."""
+    """Return the change to `edits` that gives an `episode` another `label`, as the user's own."""
     if label == episode.label:
         return accept(edits, episode)
     return _replacing("Relabel episode", edits, episode, replace(episode, label=label))
 
 
 def resize(edits: Edits, episode: Episode, start: float, stop: float) -> Change:
-    """Describe moving the ends of an `episode` to `start` and `stop` seconds."""
+    """Return the change to `edits` that moves an `episode`'s ends to `start` and `stop` s."""
     return _replacing("Resize episode", edits, episode, replace(episode, start=start, stop=stop))
 
 
 def add_episode(edits: Edits, start: float, stop: float, label: str, text: str = "") -> Change:
-    """Describe adding an episode with a `label` and a `text`, from `start` to `stop` seconds."""
+    """Return the change to `edits` that adds an episode from `start` to `stop` seconds.
+
+    `label` is a name in `EPISODE_LABELS` or the user's own, and `text` is a remark.
+    """
     verdict = _verdict(Episode(start, stop, label, "user", text), present=True)
     return Change("Add episode", frozenset([verdict]) - edits.items)
 
 
 def mark_noise(edits: Edits, start: float, stop: float) -> Change:
-    """Describe marking the seconds from `start` to `stop` as noise, so that they count nowhere."""
+    """Return the change to `edits` that marks the seconds from `start` to `stop` as noise."""
     return replace(add_episode(edits, start, stop, "noise"), title="Mark as noise")
 
 
 def restore(edits: Edits, episode: Episode) -> Change:
-    """Describe forgetting what the user said of an `episode`, be it accepted or rejected."""
+    """Return the change to `edits` that forgets what the user said of an `episode`."""
     return Change("Restore episode", drop=_said_of(edits, episode))
 
 
 def move_boundary(edits: Edits, boundary: Boundary) -> Change:
-    """Describe placing a wave `boundary`, in place of earlier ones for the same beats."""
+    """Return the change to `edits` that places a wave `boundary` anew."""
     if boundary.name not in BOUNDARIES or not math.isfinite(boundary.offset):
         raise EcgError(f"A boundary is one of {', '.join(BOUNDARIES)}, at a finite time.")
     _check_span(boundary.start, boundary.stop)
@@ -108,7 +111,7 @@ def move_boundary(edits: Edits, boundary: Boundary) -> Change:
 
 
 def choose_strip(edits: Edits, strip: ReportStrip, chosen: bool = True) -> Change:
-    """Describe putting a `strip` into the Holter report, or taking it out if not `chosen`."""
+    """Return the change to `edits` by which a `strip` is `chosen` for the report, or is not."""
     _check_span(strip.start, strip.stop)
     same = frozenset(old for old in edits.strips if _same_span(old, strip))
     if not chosen:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ecgviewer.analysis import Thresholds, analyse
 from ecgviewer.analysis.episodes import derive_episodes, settle
-from ecgviewer.analysis.pipeline import DEFAULT_THRESHOLDS, checked_stretch
+from ecgviewer.analysis.pipeline import CONTEXT_S, DEFAULT_THRESHOLDS, checked_stretch
 from ecgviewer.beats.series import is_near, nearest
 from ecgviewer.findings import Beats, Episode, Findings, inside_spans, merged_spans
 from ecgviewer.records import Record
@@ -22,7 +22,6 @@ from ecgviewer.signals import Floats, Indices, Mask
 _INDIVISIBLE = ("pause",)
 # A small animal's beats follow each other within the usual reach of an edit.
 _SMALL_ANIMAL_REACH_S = 0.03
-_CONTEXT_S = 60
 _ROUNDING_S = 1e-6
 
 
@@ -102,15 +101,14 @@ def reviewed(
         **options: Further keywords of `analyse`.
     """
     first, end = checked_stretch(record, start, stop)
-    # Beats just outside the stretch decide about the runs and pauses at its ends.
-    around = max(0.0, first - _CONTEXT_S), end + _CONTEXT_S
+    around = max(0.0, first - CONTEXT_S), end + CONTEXT_S
     found = analyse(record, lead, *around, thresholds=thresholds, **options)
     saved = load_edits(record) if edits is None else edits
     return corrected(found, saved, thresholds).between(first, end)
 
 
 def note_episodes(edits: Edits) -> tuple[Episode, ...]:
-    """Return the user's notes as episodes, with their own words as the label."""
+    """Return the notes among the `edits` as episodes, with their own words as the label."""
     return tuple(Episode(n.start, n.stop, n.label, "user", n.text, True) for n in edits.notes)
 
 

@@ -39,7 +39,7 @@ def load_edits(record: Record) -> Edits:
 
 
 def read_saved_copy(record: Record, path: Path) -> Change:
-    """Return the step that brings back the edits which `save_copy` wrote to `path`."""
+    """Return the step that brings back a `record`'s edits from the copy at `path`."""
     try:
         items = read_items(path, record, _EVERYTHING, key=fingerprint(record))
     except EcgError as error:

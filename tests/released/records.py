@@ -15,7 +15,8 @@ def drawn(seconds):
 
 def write_wfdb(folder, name, microvolts, fs=FS):
     (folder / f"{name}.dat").write_bytes(microvolts.tobytes())
-    header = f"{name} 1 {fs} {len(microvolts)}\n{name}.dat 16 1000/mV 16 0 0 {checksum(microvolts)} 0 II\n"
+    signal = f"{name}.dat 16 1000/mV 16 0 0 {checksum(microvolts)} 0 II"
+    header = f"{name} 1 {fs} {len(microvolts)}\n{signal}\n"
     (folder / f"{name}.hea").write_bytes(header.encode())
     return folder / f"{name}.hea"
 

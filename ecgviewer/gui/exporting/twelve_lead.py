@@ -16,7 +16,7 @@ from ecgviewer.gui.exporting.sheet import GUTTER, SMALL, WIDTH, Block, Sheet, St
 from ecgviewer.gui.exporting.strips import INK, fitted, paint_pulse, read_curve, rule_paper
 from ecgviewer.gui.exporting.text_blocks import CAPTION, paragraph
 from ecgviewer.gui.trace.layouts import Channel, Montage, Row
-from ecgviewer.records.hospital import device_report
+from ecgviewer.records.hospital.device_results import device_report
 from ecgviewer.signals import Floats, Progress
 
 _BOX = 5.0  # mm, between bold lines
@@ -83,7 +83,7 @@ def _devices(sheet: Sheet, report: Report) -> list[Block]:
     if "qtc" in device.values:
         said.append(f"The device's QTc, by a formula not named, is {device.values['qtc']:.0f} ms.")
     if report.patient_details and (statements := device.statements()):
-        said.append(f"The device says: {'; '.join(statements)}")
+        said.append(f"The file says: {'; '.join(each.text for each in statements)}")
     return [*blocks, *paragraph(sheet, " ".join(said), SMALL)]
 
 

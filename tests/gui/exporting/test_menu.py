@@ -153,7 +153,7 @@ def test_corrections_reach_the_holter_report_the_printer_and_the_files(window, t
     assert "episode,noise,15.000000,20.000000,,user,1" in (tmp_path / "findings.csv").read_text()
 
     state.show(4, 12)
-    action(window, "Signal as EDF+").trigger()
+    action(window, "Signal as EDF+, WFDB or CSV").trigger()
     QTest.keyClick(window.findChild(SignalDialog), Qt.Key.Key_Return)
     save_as(window, tmp_path / "part.edf")
     written = edfio.read_edf(tmp_path / "part.edf")
