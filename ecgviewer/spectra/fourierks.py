@@ -66,7 +66,7 @@ def _compute(job: Job, settings: Settings) -> Estimate:
     noise = settings["r"] / settings["q"]  # the mean depends on nothing but this ratio
     bank = fourier_bank(job.frequencies, job.fs, settings)
     if job.timestamps is None and not _is_slow(settings):
-        alpha = solve(bank, noise, job.y, job.progress)
+        alpha = solve(bank, noise, job.y, job.progress, job.tolerance)
         if alpha is not None:
             magnitude = bank.envelopes(alpha, job.columns, weights=bank.variances, dtype=job.dtype)
             return Estimate(magnitude[1:], job.y - noise * alpha)

@@ -52,6 +52,11 @@ class Job:
     dtype: np.dtype[Any] = field(default_factory=lambda: np.dtype(np.float64))
     """That of the magnitudes: float64 or float32."""
 
+    @property
+    def tolerance(self) -> float:
+        """The relative error that an iteration or a cut-off filter may leave."""
+        return 1e-8 if self.dtype == np.float64 else 1e-5
+
 
 class Estimate(NamedTuple):
     magnitude: Floats

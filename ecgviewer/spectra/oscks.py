@@ -34,7 +34,7 @@ from ecgviewer.spectra.toeplitz import fast_size, whitening_filter
 START_PERIODS = 5
 """The bias starts at the mean over this many periods of f₀."""
 
-_REACH = 16  # time constants of the oscillators that the filters cover
+_REACH, _SINGLE_REACH = 16, 10  # time constants of the oscillators that the filters cover
 
 Q_B = Parameter(
     name="q_b",
@@ -86,7 +86,8 @@ def _whitening_taps(bank: Oscillators, drift: float, noise: float, reach: int, m
 
 def _compute(job: Job, settings: Settings) -> Estimate:
     bank = oscillator_bank(job.frequencies, job.fs, settings)
-    reach = math.ceil(_REACH / bank.slowest_decay) + 64
+    covered = _REACH if job.dtype == np.float64 else _SINGLE_REACH
+    reach = math.ceil(covered / bank.slowest_decay) + 64
     check_size(16 * reach, "OscKS needs a larger lam at this sampling rate")
     y, noise = bridge_gaps(job.y), settings["r"]
     start = y[: math.ceil(START_PERIODS * job.fs / settings["f0"])].mean()

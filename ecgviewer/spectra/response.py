@@ -14,7 +14,7 @@ from ecgviewer.spectra.toeplitz import fast_size
 from ecgviewer.spectra.view import View
 
 _PROBED_SHARE = 0.2  # of the top frequency: 10 Hz at the defaults, where a QRS complex is strongest
-_TIME_CONSTANTS = 32
+_TIME_CONSTANTS = 14
 _FEWEST_POINTS, _MOST_POINTS = 2048, 2**18
 
 
@@ -60,7 +60,8 @@ def smoother_response(method: str, settings: Settings, fs: float) -> Response | 
     index = max(round(_PROBED_SHARE * len(rows)), 1) - 1
     exponent = bank.exponents[index - len(rows)]
     both_sides = scipy.fft.fftfreq(size, 1 / fs)
-    resonance = np.abs(np.expm1(exponent - 2j * np.pi * both_sides / fs)) ** -2
+    detuning = np.sin(exponent.imag / 2 - np.pi * both_sides / fs) ** 2
+    resonance = 1 / (math.expm1(exponent.real) ** 2 + 4 * math.exp(exponent.real) * detuning)
     passed = resonance / (np.concatenate([power, power[-2:0:-1]]) + noise)
     passed[np.abs(both_sides) > rows[-1] + rows[0] / 2] = 0  # the model holds nothing up there
     return Response(

@@ -14,6 +14,7 @@ Operator = Callable[[Floats], Floats]
 _TOLERANCE = 1e-8
 _MAX_ITERATIONS = 2000
 _FORGOTTEN = 36  # time constants after which a covariance is lost in rounding
+_REACH = 1.3  # times the lag at which the oscillators have decayed to the tolerance
 _SETTLED = 5  # time constants that a signal must span for its whitening filter to fit into it
 
 
@@ -44,7 +45,9 @@ def _covariance_product(bank: Oscillators, noise: float, length: int) -> Operato
     return lambda x: scipy.fft.irfft(scipy.fft.rfft(x, size) * gain)[:length]
 
 
-def _approximate_inverse(bank: Oscillators, noise: float, length: int) -> Operator:
+def _approximate_inverse(
+    bank: Oscillators, noise: float, length: int, tolerance: float
+) -> Operator:
     """The Gohberg–Semencul formula, with the whitening filter for the inverse's first column.
 
     It is exact, ends included, once the filter has died away within the signal. Oscillators that
@@ -52,7 +55,7 @@ def _approximate_inverse(bank: Oscillators, noise: float, length: int) -> Operat
     """
     decay = np.minimum(bank.exponents.real, -_SETTLED / length)
     bank = Oscillators(decay + 1j * bank.exponents.imag, bank.variances)
-    reach = min(24 / bank.slowest_decay, 2 * length)
+    reach = min(-_REACH * math.log(tolerance) / bank.slowest_decay, 2 * length)
     taps = whitening_filter(bank.spectrum(fast_size(2 * reach)) + noise)[:length]
     size, corner = fast_size(length + len(taps)), len(taps) - 1
     whiten = scipy.fft.rfft(taps, size)
@@ -72,7 +75,11 @@ def _approximate_inverse(bank: Oscillators, noise: float, length: int) -> Operat
 
 
 def solve(
-    bank: Oscillators, noise: float, y: Floats, progress: Progress = lambda fraction: None
+    bank: Oscillators,
+    noise: float,
+    y: Floats,
+    progress: Progress = lambda fraction: None,
+    tolerance: float = _TOLERANCE,
 ) -> Floats | None:
     """Return α by conjugate gradients, or None if they do not converge.
 
@@ -80,7 +87,7 @@ def solve(
     """
     observed = ~np.isnan(y)
     multiply = _covariance_product(bank, noise, len(y))
-    precondition = _approximate_inverse(bank, noise, len(y))
+    precondition = _approximate_inverse(bank, noise, len(y), tolerance)
     residual = np.where(observed, y, 0)
     alpha = np.zeros(len(y))
     if not residual.any():
@@ -96,7 +103,7 @@ def solve(
         alpha += step * direction
         residual -= step * image
         # No eigenvalue is below the noise, which bounds the error without another product.
-        goal = _TOLERANCE**2 * float(alpha @ np.where(observed, y, 0))
+        goal = tolerance**2 * float(alpha @ np.where(observed, y, 0))
         if residual @ residual <= goal * noise:
             return alpha
         corrected = precondition(residual) * observed
@@ -104,6 +111,6 @@ def solve(
         if abs(energy) <= goal:
             return alpha
         direction = corrected + energy / previous * direction
-        done = max(done, min(1.0, math.log(abs(energy) / start) / math.log(_TOLERANCE**2)))
+        done = max(done, min(1.0, math.log(abs(energy) / start) / math.log(tolerance**2)))
         progress(done)
     return None

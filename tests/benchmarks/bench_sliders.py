@@ -10,11 +10,12 @@ from ecgviewer.gui.spectra.frames import Key
 from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.parameters import LAM, M, Q, R
-from tests.benchmarks.measuring import whole_window
+from tests.benchmarks.measuring import run_for, whole_window
 from tests.gui.driving import LEFT, hover, settle, show
 from tests.gui.spectra.handling import along
 
 KALMAN = ("fourierks", "oscks")
+READING_S = 0.3
 
 
 class Paints(QObject):
@@ -101,14 +102,26 @@ def measure(window):
         start_from(layout)
         row(f"λ from 1 to 200, both Kalman panels, {layout}", dragged(paints, rows["lam"], sweep))
     start_from()
-    row("R, both Kalman panels", dragged(paints, rows["r"], sweep))
+    row("R, both Kalman panels, with the reconstruction", dragged(paints, rows["r"], sweep - 0.1))
     start_from()
+    options.gain_plot.set(False)
     row("M, all five panels", dragged(paints, rows["m"], sweep[:40], METHODS))
     start_from(lam=LAM.span[0], q=Q.span[1], r=R.span[0], m=M.span[1])
-    row("R at λ = 0.1, q = 1000, M = 200", dragged(paints, rows["r"], [0.1, 0.13] * 8))
-    start_from()
+    corner = dragged(paints, rows["r"], [0.07, 0.09] * 8)
+    row(f"R at the worst corner: λ = 0.1, q = {Q.span[1]:g}, M = 200", corner)
     turn = lambda: QTest.keyClick(window, Qt.Key.Key_PageDown)  # noqa: E731
-    row("Page Down, all five panels", [paints.latency(turn, METHODS) for _ in range(25)])
+    start_from()
+    options.gain_plot.set(False)
+    row(
+        "Page Down again at once, all five panels",
+        [paints.latency(turn, METHODS) for _ in range(20)],
+    )
+    start_from()
+    turns = []
+    for _ in range(20):
+        turns.append(paints.latency(turn, METHODS))
+        run_for(READING_S)
+    row(f"Page Down after {READING_S} s of reading", turns)
     start_from()
     pauses = np.diff(endless_drag(paints, rows["lam"].slider))
     print(

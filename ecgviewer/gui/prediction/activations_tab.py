@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
     QSizePolicy,
-    QStackedLayout,
+    QStackedWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -52,7 +52,7 @@ class ActivationsTab(QWidget):
             self.source.addItem(f"{method.title}, current", name)
         self.source.addItem("All five methods", _ALL)
         self.source.activated.connect(self._choose_source)
-        self._pages = QStackedLayout()
+        self._pages = QStackedWidget()
         self._lay_out()
         tuner.viewers.append(self._shown_sources)
         state.watch(self._follow_method, tuner.method)
@@ -89,7 +89,7 @@ class ActivationsTab(QWidget):
         layout.setContentsMargins(8, 3, 4, 3)
         layout.setSpacing(10)
         layout.addLayout(choices)
-        layout.addLayout(self._pages, 1)
+        layout.addWidget(self._pages, 1)
 
     def figure(self) -> Figure:
         if self.source.currentData() == _ALL:

@@ -21,6 +21,7 @@ from ecgviewer.spectra.response import Response, explained_share, smoother_respo
 
 _STYLES = {"fourierks": (1, Qt.PenStyle.SolidLine), "oscks": (3, Qt.PenStyle.DashLine)}
 _PLOT_HEIGHT = 46  # px
+_PACE_MS = 80
 _BEYOND_TOP_ROW = 1.3
 _SAMPLE = 16  # px of line before each name
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter
@@ -62,7 +63,7 @@ class GainPlot(QWidget):
         super().__init__()
         self.readings: dict[str, Reading] = {}
         self._state, self._engine, self._worker = shell.state, engine, shell.worker("gain")
-        self._paced = Paced(shell, self._ask)
+        self._paced = Paced(shell, self._ask, _PACE_MS)
         self.setAccessibleName("The smoothers' gain over frequency")
         self.setToolTip(plain_tip(_TIP))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
