@@ -98,6 +98,8 @@ class ViewerState(Observable):
         """At paper scale this reaches past the end of a record shorter than a page."""
         self.page_span = Value(self, 10.0)
         """The seconds that the trace holds at paper scale."""
+        self.clock: Value[float | None] = Value(self, None)
+        """Seconds from midnight to the record's start while times are shown as the time of day."""
         self.cursor: Value[Cursor | None] = self[Topic(None, "record")]
 
         self.detected_beats: Value[Indices | None] = self[Topic(None, "lead")]

@@ -36,6 +36,11 @@ def format_clock(seconds: float, decimals: int = 0) -> str:
     return text if text[2] == ":" else f"0{text}"
 
 
+def format_moment(seconds: float, clock: float | None) -> str:
+    """Return a time in a record as its axis shows it; `clock` is that of the viewer's state."""
+    return format_time(seconds) if clock is None else format_clock(clock + seconds)
+
+
 def format_duration(seconds: float) -> str:
     """Return a length such as `9.5 s`, `30 min 6 s` or `24 h`."""
     if round(seconds, 1) < 60:

@@ -87,7 +87,7 @@ class ViewMenu:
     def _ask_for_time(self) -> None:
         dialog = QInputDialog(self._shell.window)
         dialog.setWindowTitle("Go to time")
-        if self._shell.trace.frame().clock is None:
+        if self._shell.state.clock.value is None:
             dialog.setLabelText(f"Seconds, m:ss or h:mm:ss, up to {format_time(self._duration)}")
         else:
             dialog.setLabelText("The time of day as hh:mm or hh:mm:ss, or seconds from the start")
@@ -98,7 +98,7 @@ class ViewMenu:
     def _go_to(self, text: str) -> None:
         if self._shell.state.record.value is None:
             return
-        clock, now = self._shell.trace.frame().clock, self._shell.state.view.value.centre
+        clock, now = self._shell.state.clock.value, self._shell.state.view.value.centre
         try:
             if clock is not None and ":" in text:
                 time = parse_clock(text, clock, now, self._duration)

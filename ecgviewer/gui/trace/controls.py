@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QComboBox
 
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Paper, Value
+from ecgviewer.gui.timefmt import seconds_of_day
 from ecgviewer.gui.trace.calibration import ScreenCalibration
 from ecgviewer.gui.trace.calipers import Calipers
 from ecgviewer.gui.trace.filter_controls import FilterControls
@@ -18,6 +19,7 @@ from ecgviewer.gui.trace.layouts import Channel
 
 SPEEDS = {speed: f"{speed:g} mm/s" for speed in (12.5, 25.0, 50.0, 100.0)}
 GAINS = {gain: f"{gain:g} mm/mV" for gain in (2.5, 5.0, 10.0, 20.0, 40.0)}
+_LONGEST_STRIP = 120.0  # s
 _AUTO_GAIN = 0.0  # stands for the automatic gain among the toolbar's choices
 
 
@@ -25,6 +27,7 @@ class TraceControls:
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
         state = self._state = shell.state
+        self._clock_wanted = Value(state, True)
         state.paper.set(
             Paper(self._stored("speed", SPEEDS, 25.0), self._stored("gain", GAINS, 10.0))
         )
@@ -37,6 +40,7 @@ class TraceControls:
         self.calibration = ScreenCalibration(shell)
         state.watch(self._show_leads, state.record, state.lead)
         state.watch(self._follow_workspace, state.workspace, state.record)
+        state.watch(self._set_clock, state.workspace, state.record, self._clock_wanted)
         scales = (state.paper, state.view, state.page_span, shell.trace.amplitude_zoom)
         state.watch(self._show_paper, *scales, shell.trace.options.auto_gain)
         state.watch(self._remember, state.paper, now=False)
@@ -90,7 +94,7 @@ class TraceControls:
         self._auto_gain.triggered.connect(self._set_auto_gain)
         options, switch = shell.trace.options, partial(self._add_switch, menu, section="more")
         switch("&Fit a short record to the width", "trace.fill", options.fill_width, "Ctrl+9")
-        switch("Show the time of &day", "trace.clock", options.clock_times, "Ctrl+Shift+T")
+        switch("Show the time of &day", "trace.clock", self._clock_wanted, "Ctrl+Shift+T")
         self.speed_box = self._add_box("Paper speed", self._set_speed, SPEEDS)
         self.gain_box = self._add_box("Gain", self._set_gain, {_AUTO_GAIN: "Auto gain"} | GAINS)
 
@@ -132,6 +136,16 @@ class TraceControls:
         self._shell.trace.options.auto_gain.set(auto_gain)
         for action in self._stacking:
             action.setEnabled(self._state.record.value is not None and not in_read)
+
+    def _set_clock(self) -> None:
+        # Spectra counts from the start, as its plots do, and so does Read in a short strip.
+        record, workspace = self._state.record.value, self._state.workspace.value
+        clock = None
+        if record and record.start_time and self._clock_wanted.value:
+            is_long = record.duration > _LONGEST_STRIP
+            if workspace == "review" or (workspace == "read" and is_long):
+                clock = seconds_of_day(record.start_time)
+        self._state.clock.set(clock)
 
     def _set_auto_gain(self, on: bool) -> None:
         self._shell.settings.set(self._auto_gain_key, on)

@@ -41,7 +41,7 @@ class Overview(Strip):
         self._axis_height = QFontMetrics(small_font(self)).height()
         self.setFixedHeight(self._axis_height + _SIGNAL_HEIGHT + _BAND_HEIGHT + 5)
         state.watch(self._read, state.record, state.lead)
-        state.watch(self.refresh, state.theme)
+        state.watch(self.refresh, state.theme, state.clock)
         state.watch(self.update, state.view)
 
     def add_overlay(self, paint: Overlay) -> None:
@@ -55,7 +55,8 @@ class Overview(Strip):
         rect = QRectF(_LEFT_MARGIN, self._axis_height, width, _SIGNAL_HEIGHT + _BAND_HEIGHT)
         band = rect.adjusted(0, _SIGNAL_HEIGHT, 0, 0)
         duration = record.duration if record else 0.0
-        return OverviewFrame(rect, 0.0, duration or 1.0, self.state.theme.value, band)
+        theme, clock = self.state.theme.value, self.state.clock.value
+        return OverviewFrame(rect, 0.0, duration or 1.0, theme, band, clock=clock)
 
     def paint_picture(self, painter: QPainter) -> None:
         if self.state.record.value is None:

@@ -1,7 +1,6 @@
 """What the trace holds in each workspace: which rows, how many at once, and at what size."""
 
 from ecgviewer.gui.state import Value, ViewerState
-from ecgviewer.gui.timefmt import seconds_of_day
 from ecgviewer.gui.trace.lanes import ROOMY_ROW, SNUG_ROW, STANDARD_GAIN, rows_that_fit
 from ecgviewer.gui.trace.layouts import Channel, Montage, Row, every_channel, with_differences
 from ecgviewer.records.record import Record
@@ -23,8 +22,6 @@ class TraceOptions:
         """Whether the gain is halved, or halved twice, while the signal would be cut off."""
         self.fill_width = Value(state, True)
         """Whether the paper is enlarged for a record that is shorter than the trace is wide."""
-        self.clock_times = Value(state, True)
-        """Whether Read and Review show the time of day, if a long record's file gives it."""
         self.values = tuple(vars(self).values())
 
 
@@ -41,7 +38,6 @@ class Sheet:
         self.rows_shown = 1
         self.magnification = 1.0
         self.page_span = state.page_span.value
-        self.clock: float | None = None
 
     @property
     def analysed_row(self) -> int | None:
@@ -53,7 +49,7 @@ class Sheet:
         """Plan for paper of `width` by `height` px, at `gain` mm/mV."""
         state, record = self._state, self._state.record.value
         self.page_span = width / pixels_per_mm / state.paper.value.speed
-        self.analysed, self.magnification, self.clock = state.lead.value, 1.0, None
+        self.analysed, self.magnification = state.lead.value, 1.0
         if record is None:
             self.record, self._made_from, self.rows, self.rows_shown = None, None, [], 1
             return
@@ -66,8 +62,6 @@ class Sheet:
         row_mm = ROOMY_ROW if in_spectra else SNUG_ROW
         fitting = rows_that_fit(len(self.rows), height_mm / self.magnification, gain, row_mm)
         self.rows_shown = len(self.rows) if in_columns else fitting
-        if self._options.clock_times.value and not in_spectra and record.duration > self.page_span:
-            self.clock = record.start_time and seconds_of_day(record.start_time)
 
     def _rows(self, record: Record) -> list[Row]:
         options = self._options

@@ -75,7 +75,7 @@ class TraceView(Strip):
         scales = (state.paper, self.pixels_per_mm, self.amplitude_zoom, state.workspace)
         state.watch(self._lay_out, *scales, state.record, state.lead, *self.options.values)
         state.watch(self._request_page, state.view, state.display)
-        state.watch(self.refresh, state.theme)
+        state.watch(self.refresh, state.theme, state.clock)
         state.watch(lambda: self.crosshair.place(self._area()), state.cursor, state.view)
 
     def add_overlay(self, paint: Overlay, *, under: bool = False) -> None:
@@ -138,6 +138,9 @@ class TraceView(Strip):
             parts.append(f"paper at {size:.0%}")
         if not self.state.at_paper_speed or self.amplitude_zoom.value != 1:
             parts.insert(0, "Free zoom")
+        if frame.clock is not None:
+            start_time = present(self.state.record.value).start_time
+            parts.insert(0, "UTC" if start_time and start_time.tzinfo else "Time of day")
         if self.lead_bar.maximum():
             parts.insert(0, f"{len(frame.lanes)} of {len(self._sheet.rows)} leads")
         return " · ".join(parts)
@@ -297,7 +300,7 @@ class TraceView(Strip):
     def _make_frame(self) -> TraceFrame:
         state, sheet = self.state, self._sheet
         millimetre = self.pixels_per_mm.value * sheet.magnification
-        frame = Frame(self._paper, *state.view.value, state.theme.value, clock=sheet.clock)
+        frame = Frame(self._paper, *state.view.value, state.theme.value, clock=state.clock.value)
         make = partial(
             self._lanes.make,
             present(sheet.record),

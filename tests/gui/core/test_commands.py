@@ -39,6 +39,19 @@ def test_a_snapshot_needs_no_display_and_leaves_the_settings_alone(tmp_path):
     assert settings_path().read_text() == stored
 
 
+def test_a_snapshot_shows_the_workspace_that_is_asked_for(qapp, tmp_path):
+    def share_of_paper(*options):
+        output = tmp_path / "window.png"
+        words = ["example:af", "-o", str(output), "--size", "1366x768", "--features", "spectra"]
+        assert main(["snapshot", *words, *options]) == 0
+        image = QImage(str(output))
+        papers = (LIGHT.paper, LIGHT.grid_minor, LIGHT.grid_major)
+        return sum(image.pixelColor(500, y).name() in papers for y in range(768)) / 768
+
+    assert share_of_paper() < 0.5
+    assert share_of_paper("--workspace", "read") > 0.75
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [

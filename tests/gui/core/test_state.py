@@ -8,7 +8,7 @@ import pytest
 from ecgviewer import EcgError
 from ecgviewer.gui.state import Topic, ViewerState
 from ecgviewer.gui.theme import THEMES
-from ecgviewer.gui.timefmt import format_duration, format_time, parse_time, time_ticks
+from ecgviewer.gui.timefmt import format_duration, format_time, parse_clock, parse_time, time_ticks
 from tests.gui.synthetic import record_of
 
 
@@ -123,3 +123,18 @@ def test_text_colours_have_the_contrast_that_wcag_asks_for(theme):
     for pair in [*pairs, (theme.on_accent, theme.accent)]:
         dark, light = sorted(map(luminance, pair))
         assert light / dark >= 4.5, pair
+
+
+def test_an_axis_writes_times_as_the_panels_do():
+    assert (75, format_time(75)) in time_ticks(70, 80, 900, 7)
+    just_before_midnight = 86_395.5
+    assert (4.5, "00:00:00") in time_ticks(0, 10, 900, 7, just_before_midnight)
+
+
+def test_a_time_of_day_is_found_on_the_nearest_day_of_the_record():
+    noon, day = 43_200, 86_400
+    assert parse_clock("13:00", noon, 0, 3 * day) == 3600
+    assert parse_clock("13:00:30", noon, 9 * day, 3 * day) == 2 * day + 3630
+    for text, cause in (("11:00", "from 12:00:00 to 14:00:00"), ("25:00", "not a time of day")):
+        with pytest.raises(EcgError, match=cause):
+            parse_clock(text, noon, 0, 7200)

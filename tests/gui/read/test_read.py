@@ -195,5 +195,6 @@ def test_a_record_with_a_clock_is_read_by_the_time_of_day(window):
     assert window.state.view.value.centre == pytest.approx(420)
     hover(trace, lane_point(window, trace.frame().analysed, 421))
     assert "(at 00:02:01)" in window.shell.status.readout.text()
+    assert trace.scale_label().startswith("Time of day")
     press(window, "Ctrl+Shift+T")
-    assert trace.frame().clock is None
+    assert trace.frame().clock is window.shell.overview.frame().clock is None
