@@ -79,7 +79,7 @@ class Rescue:
         box.setDefaultButton(next(iter(buttons)))
 
         def answered() -> None:
-            answer = buttons.get(box.clickedButton())  # type: ignore[call-overload]
+            answer = next((a for b, a in buttons.items() if b is box.clickedButton()), None)
             box.deleteLater()
             self.question = None
             if answer:

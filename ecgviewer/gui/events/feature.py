@@ -152,6 +152,6 @@ class Events:
             self._state[SELECTED_EVENT].set(self.listing.selected)
 
     def _announce_choice(self) -> None:
-        if (choice := self._state[CHOSEN_BEATS].value) and self._state.workspace.value != "review":
+        if choice := self._state[CHOSEN_BEATS].value:
             count = len(choice.samples)
             self._shell.notify(f"Beats chosen: {count:,}. Shift+N, S, V or Q gives them a type.")

@@ -20,7 +20,7 @@ _HEADINGS = {
 }
 _FILE_COLUMN = 2
 _MOST_KINDS = 60  # a file can have as many labels as remarks
-_MOST_ROWS_SHOWN = 9
+_MOST_OF_WINDOW = 0.2
 
 
 class KindsTable(QTreeWidget):
@@ -44,8 +44,9 @@ class KindsTable(QTreeWidget):
         )
 
     def sizeHint(self) -> QSize:
-        rows = min(max(len(self.kinds), 1), _MOST_ROWS_SHOWN)
         line = max(self.sizeHintForRow(0), self.fontMetrics().height())
+        room = int(_MOST_OF_WINDOW * present(self.window()).height() / line)
+        rows = min(max(len(self.kinds), 1), room)
         return QSize(260, present(self.header()).sizeHint().height() + rows * line + 4)
 
     def minimumSizeHint(self) -> QSize:
@@ -54,10 +55,11 @@ class KindsTable(QTreeWidget):
     def show_tallies(
         self, tallies: Mapping[Kind, Tally], chosen: Kind | None, theme: Theme
     ) -> None:
+        single = [tally for kind, tally in tallies.items() if not kind.is_group]
         total = Tally(
-            sum(tally.found for tally in tallies.values()),
-            sum(tally.in_file for tally in tallies.values()),
-            sum(tally.unchecked for tally in tallies.values()),
+            sum(tally.found for tally in single),
+            sum(tally.in_file for tally in single),
+            sum(tally.unchecked for tally in single),
         )
         rows: dict[Kind | None, Tally] = {None: total, **dict([*tallies.items()][:_MOST_KINDS])}
         rows.setdefault(chosen, Tally(0, 0, 0))

@@ -22,7 +22,7 @@ _SAME_PLACE_S = 0.15  # a file and a detector mark one beat this far apart at mo
 
 @dataclass(frozen=True)
 class Filter:
-    """What the list shows. A `kind` of None stands for every kind."""
+    """What the list shows. A `kind` of None stands for all but couplets and runs."""
 
     kind: Kind | None = None
     sources: tuple[Source, ...] = SOURCES
@@ -32,7 +32,7 @@ class Filter:
     def of_kind(self, kind: Kind | None) -> "Filter":
         """List one kind with its most telling events first, or all kinds in order of time."""
         order: Order = "time"
-        if kind and kind.form == "episode":
+        if kind and kind.form in ("episode", "run"):
             order = _TELLING_ORDERS.get(kind.label, "longest")
         return replace(self, kind=kind, order=order)
 
@@ -53,6 +53,8 @@ class Rows:
         indices = np.flatnonzero(allowed[columns["source"]])
         if wanted.kind:
             indices = indices[columns["kind"][indices] == table.number_of(wanted.kind)]
+        else:
+            indices = indices[~table.in_groups[indices]]
         if wanted.unchecked_only:
             indices = indices[columns["status"][indices] == UNCHECKED]
         start, stop, rate = (columns[name][indices] for name in ("start", "stop", "rate"))
@@ -88,7 +90,7 @@ class Rows:
 
     def row_of(self, event: Event | None) -> int | None:
         index = self.table.index_of(event)
-        rows = np.flatnonzero(self._indices == index) if index is not None else ()
+        rows = np.flatnonzero(self._indices == (-1 if index is None else index))
         return int(rows[0]) if len(rows) else None
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from PyQt6.QtCore import QModelIndex, Qt
-from PyQt6.QtGui import QAction, QShowEvent
+from PyQt6.QtGui import QAction, QResizeEvent, QShowEvent
 from PyQt6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -52,6 +52,11 @@ class _List(QTableView):
     def keyboardSearch(self, search: str | None) -> None:
         """Do nothing, since letters are the window's keys."""
 
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        for index in self.selectedIndexes():
+            self.scrollTo(index)
+
 
 class EventPanel(QWidget):
     """A column, or if `wide` a row for a low tab. `buttons` and `menus` act on the selection."""
@@ -93,6 +98,9 @@ class EventPanel(QWidget):
 
     def showEvent(self, event: QShowEvent | None) -> None:
         self._show_selection()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.kinds.updateGeometry()
 
     def _set_up_list(self, shell: Shell, wide: bool) -> None:
         view = self.list

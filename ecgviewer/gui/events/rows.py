@@ -14,11 +14,12 @@ from ecgviewer.gui.events.table import EventTable
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.theme import Theme
 from ecgviewer.gui.timefmt import format_duration
-from ecgviewer.gui.topics.events import Event
+from ecgviewer.gui.topics.events import Event, Kind
 from ecgviewer.gui.topics.findings import time_text
 from ecgviewer.gui.widgets import plain_tip, present, small_font
 
 _ROOT = QModelIndex()
+_FAST_RUNS = (Kind("VT"), Kind("SVT"))
 _STRIP_HEIGHT = 34
 _MOST_PICTURES = 100
 _TEXT_WIDTH = 330  # px beside a strip in a wide list
@@ -32,7 +33,7 @@ _STATUS_WORDS = {
 
 
 def details(event: Event) -> str:
-    """Return the length, the rate and any remark of an event."""
+    """Return the length or number of beats, the rate and any remark of an event."""
     parts = [
         format_duration(event.stop - event.start) if event.stop > event.start else "",
         "" if event.rate is None else f"{event.rate:.0f} bpm",
@@ -40,6 +41,8 @@ def details(event: Event) -> str:
     ]
     if event.kind.form == "beat" and event.rate:
         parts[1] = f"RR {60_000 / event.rate:.0f} ms"
+    elif event.rate and (event.kind.form == "run" or event.kind in _FAST_RUNS):
+        parts[0] = f"{round((event.stop - event.start) * event.rate / 60) + 1:,} beats"
     return " · ".join(filter(None, parts))
 
 

@@ -2,16 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgviewer.findings import EPISODE_LABELS, UNREADABLE, Beats, Episode, Findings, Source
+from ecgviewer.findings import (
+    EPISODE_LABELS,
+    UNREADABLE,
+    Beats,
+    Episode,
+    Findings,
+    Source,
+    inside_spans,
+)
 from ecgviewer.gui.topics.events import Event, Kind, Status
-from ecgviewer.signals import Floats, Mask
+from ecgviewer.signals import Floats, Indices, Mask, true_runs
 
 SOURCES: tuple[Source, ...] = get_args(Source)
 STATUSES: tuple[Status, ...] = get_args(Status)
@@ -19,9 +27,16 @@ FILE, MODEL, USER = (SOURCES.index(name) for name in ("file", "model", "user"))
 UNCHECKED, CHECKED, REJECTED, EXEMPT = range(len(STATUSES))
 
 Versions = tuple[Findings | None, Findings | None]
+_Rows = NDArray[np.void]
 
 _LISTED_BEATS = ("V", "S", "Q")
-_USUAL_KINDS = (*map(Kind, EPISODE_LABELS), *(Kind(name, "beat") for name in _LISTED_BEATS))
+_FAST_RUNS = {"V": "VT", "S": "SVT"}
+_GROUPS = tuple(kind for name in _FAST_RUNS for kind in (Kind(name, "run"), Kind(name, "couplet")))
+_USUAL_KINDS = (
+    *map(Kind, EPISODE_LABELS),
+    *(Kind(name, "beat") for name in _LISTED_BEATS),
+    *_GROUPS,
+)
 _WITHOUT_RATE = (*UNREADABLE, "pause")
 _NO_EPISODE = -1
 _COLUMNS = np.dtype(
@@ -91,6 +106,12 @@ class EventTable:
         """Return what stands for `kind` in the column of kinds; -1 if it is unknown."""
         return self._kinds.get(kind, -1)
 
+    @property
+    def in_groups(self) -> Mask:
+        """True for each couplet and run."""
+        groups = np.array([kind.is_group for kind in self.kinds])
+        return np.asarray(groups[self.columns["kind"]])
+
     def index_of(self, event: Event | None) -> int | None:
         """Find an event again, though its status or its end may have changed."""
         if event is None:
@@ -116,19 +137,47 @@ class EventTable:
             for number in np.flatnonzero(np.bincount(kind)).tolist()
         }
 
-    def _rows_of(self, findings: Findings, original: Beats, untouched: int) -> list[Floats]:
+    def _rows_of(self, findings: Findings, original: Beats, untouched: int) -> list[_Rows]:
         episodes = (*findings.episodes, *findings.rejected)
         statuses = [CHECKED if episode.checked else untouched for episode in findings.episodes]
-        rows = self._episode_rows(episodes, statuses + [REJECTED] * len(findings.rejected))
+        spans = [self._episode_rows(episodes, statuses + [REJECTED] * len(findings.rejected))]
         intervals = findings.intervals()
+        types = original.types if original.source == "file" else findings.beats.types
+        for name in _FAST_RUNS:
+            own = np.flatnonzero(_codes(types) == ord(name))
+            spans.append(self._group_rows(findings, intervals, name, own, untouched))
+        rows = np.concatenate(spans)
         rows["rate"] = _rates_within(findings, intervals, rows["start"], rows["stop"])
         without = [self._kinds[Kind(label)] for label in _WITHOUT_RATE]
         rows["rate"][np.isin(rows["kind"], without)] = np.nan
         return [rows, self._beat_rows(findings, intervals, original, untouched)]
 
+    def _group_rows(
+        self, findings: Findings, intervals: Floats, name: str, own: Indices, untouched: int
+    ) -> _Rows:
+        """Return the couplets and runs among the beats `own`, which were given the type `name`."""
+        beats = findings.beats
+        first, last = true_runs((np.diff(own) == 1) & ~np.isnan(intervals[own[:-1]])).T
+
+        def any_beat(chosen: Mask) -> Mask:
+            counts = np.append(0, np.cumsum(chosen))
+            return np.asarray(counts[last + 1] > counts[first])
+
+        rows = np.zeros(len(first), _COLUMNS)
+        rows["start"], rows["stop"] = (beats.samples[own[i]] / findings.fs for i in (first, last))
+        couplet, run = self._kinds[Kind(name, "couplet")], self._kinds[Kind(name, "run")]
+        rows["kind"] = np.where(last - first == 1, couplet, run)
+        refused = replace(findings, episodes=findings.rejected).spans(_FAST_RUNS[name])
+        rejected = inside_spans(beats.samples[own[first + 1]] / findings.fs, refused)
+        rejected |= any_beat(beats.types[own] != name)
+        checked = ~any_beat(~beats.corrected[own])
+        rows["status"] = np.select([rejected, checked], [REJECTED, CHECKED], untouched)
+        rows["source"], rows["episode"] = SOURCES.index(beats.source), _NO_EPISODE
+        return rows
+
     def _episode_rows(
         self, episodes: Sequence[Episode], statuses: Sequence[int], *, notes: bool = False
-    ) -> Floats:
+    ) -> _Rows:
         rows = np.zeros(len(episodes), _COLUMNS)
         numbers = {
             label: self._kinds.setdefault(
@@ -147,12 +196,13 @@ class EventTable:
 
     def _beat_rows(
         self, findings: Findings, intervals: Floats, original: Beats, untouched: int
-    ) -> Floats:
+    ) -> _Rows:
         beats = findings.beats
         # An ectopic beat that the user called normal stays in the list, as a rejected one. So does
         # one of the file's with any other type, since the file goes on saying what it says.
         in_file, before = beats.source == "file", _types_before(beats, original)
-        listed = np.flatnonzero(_is_ectopic(before) | (not in_file and _is_ectopic(beats.types)))
+        ectopic = _codes(before) != ord("N")
+        listed = np.flatnonzero(ectopic if in_file else ectopic | (_codes(beats.types) != ord("N")))
         listed = listed[:0] if findings.caveat else listed
         now, before = beats.types[listed], before[listed]
         rejected = now != before if in_file else now == "N"
@@ -173,9 +223,9 @@ class EventTable:
         return rows
 
 
-def _is_ectopic(types: NDArray[np.str_]) -> Mask:
-    # As numbers, which compare ten times faster than letters.
-    return np.asarray(np.ascontiguousarray(types, "U1").view(np.int32) != ord("N"))
+def _codes(types: NDArray[np.str_]) -> NDArray[np.int32]:
+    """Return beat types as numbers, which compare ten times faster than letters."""
+    return np.ascontiguousarray(types, "U1").view(np.int32)
 
 
 def _types_before(beats: Beats, original: Beats) -> NDArray[np.str_]:

@@ -50,7 +50,7 @@ class Verdicts:
 
     def accept(self) -> None:
         event = self._listing.selected
-        if event is None:
+        if event is None or event.kind.is_group:
             self._change_beats(self._accepting)
         elif event.kind.form == "beat":
             self._change_beats(partial(self._retyping, event.kind.label))
@@ -60,7 +60,7 @@ class Verdicts:
     def reject(self) -> None:
         """Say that an episode is none, or that ectopic beats are normal."""
         event = self._listing.selected
-        if event is None or event.kind.form == "beat":
+        if event is None or event.episode is None:
             self.retype("N")
         elif episode := self._episode():
             self._decide(lambda edits: review.reject(edits, episode))
@@ -93,7 +93,7 @@ class Verdicts:
         return None
 
     def _beats(self) -> Beats:
-        """Return the chosen beats, the selected one, or the ectopic ones of a selected episode."""
+        """Return the chosen beats, the selected one, or the ectopic ones of a selected run."""
         state, event = self._state, self._listing.selected
         findings, choice = state[FINDINGS].value, state[CHOSEN_BEATS].value
         beat = state[SELECTED_BEAT].value
@@ -105,9 +105,11 @@ class Verdicts:
         if beat is not None:
             near = beats.between(beat - REACH_S * findings.fs, beat + REACH_S * findings.fs)
             return near[np.argsort(np.abs(near.samples - beat))[:1]]
-        if event and (beat_type := _BEATS_OF.get(event.kind.label)):
+        if event and event.kind.form != "note":
+            label = event.kind.label
+            beat_type = label if event.kind.is_group else _BEATS_OF.get(label)
             within = beats.between(event.start * findings.fs - 0.5, event.stop * findings.fs + 0.5)
-            return within[within.types == beat_type]
+            return within[within.types == beat_type] if beat_type else Beats()
         return Beats()
 
     def _change_beats(self, builder_for: Callable[[Beats, float], Builder]) -> None:

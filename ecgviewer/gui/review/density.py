@@ -36,7 +36,7 @@ def thumbnail(alpha: Alpha, factor: int = 3) -> Alpha:
 
 def _segment(before: Indices, after: Indices) -> Indices:
     """Count the lines from rows `before` to rows `after` in each pixel of the columns between."""
-    weights = np.ones(len(before))
+    weights: Indices = np.ones(len(before), np.intp)
     if len(before) >= _COUNTED_FROM:
         counts = np.bincount(before * ROWS + after)
         pairs = np.flatnonzero(counts)

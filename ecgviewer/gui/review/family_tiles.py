@@ -35,7 +35,7 @@ def counts_text(family: Family) -> str:
 class FamilyTiles(QListWidget):
     def __init__(self, state: ViewerState) -> None:
         super().__init__()
-        self.state = state
+        self.viewer = state
         self.families: Sequence[Family] = ()
         self.mixed: Sequence[bool] = ()
         self.setAccessibleName("Beat families")
@@ -97,7 +97,7 @@ class _Tile(QStyledItemDelegate):
     ) -> None:
         if painter is None:
             return
-        tiles, theme = self._tiles, self._tiles.state.theme.value
+        tiles, theme = self._tiles, self._tiles.viewer.theme.value
         family, rect = (
             tiles.families[index.row()],
             QRectF(option.rect).adjusted(2.5, 2.5, -1.5, -1.5),

@@ -163,7 +163,7 @@ def _codes_of(samples: Indices, beats: Beats) -> Indices:
     """Return for each of `samples` twice its type's code, plus 1 if it has been corrected."""
     codes = 2 * np.ascontiguousarray(beats.types, "U1").view(np.int32) + beats.corrected
     if np.array_equal(samples, beats.samples):
-        return codes
+        return codes.astype(np.int64)
     if not len(beats):
         return np.full(len(samples), _GONE)
     places = np.searchsorted(beats.samples[:-1], samples)

@@ -60,8 +60,8 @@ def inked_pixels(record: Record, lead: str, layout: Layout, progress: Progress) 
         y = record.samples(lead, first, round((start + layout.line_s) * record.fs) + 1)
         if not np.isnan(y).all():
             edges = np.arange(layout.width + 1) * (layout.line_s * record.fs / layout.width)
-            low, high = _extremes(y - _baseline(y, record.fs), edges)
-            lows[line, : len(low)], highs[line, : len(high)] = low, high
+            least, most = _extremes(y - _baseline(y, record.fs), edges)
+            lows[line, : len(least)], highs[line, : len(most)] = least, most
     if np.isnan(lows).all():
         return np.zeros((layout.lines, layout.line_height, layout.width), bool)
     low, high = _usual_range(lows, highs, round(2 * layout.width / layout.line_s) + 1)

@@ -24,9 +24,9 @@ def _number(value: float | None) -> str:
 _ALWAYS: dict[str, tuple[str, Callable[[Summary], str]]] = {
     "Minutes": ("The minutes without gaps and noise", lambda s: _number(s.analysed_s / 60)),
     "Beats": ("Beats of all types", lambda s: _number(sum(s.counts.values()))),
-    "Low": ("The lowest rate, in bpm", lambda s: _number(s.lowest and s.lowest.bpm)),
+    "Low": ("The lowest rate, in bpm", lambda s: _number(s.lowest.bpm if s.lowest else None)),
     "Mean": ("The mean rate, in bpm", lambda s: _number(s.mean_rate)),
-    "High": ("The highest rate, in bpm", lambda s: _number(s.highest and s.highest.bpm)),
+    "High": ("The highest rate, in bpm", lambda s: _number(s.highest.bpm if s.highest else None)),
 }
 _FROM_MODELS: dict[str, tuple[str, Callable[[Summary], str]]] = {
     "V": ("Ventricular beats", lambda s: _number(s.counts["V"])),

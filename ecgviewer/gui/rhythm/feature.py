@@ -51,7 +51,7 @@ class Rhythm:
         self.reference = ReferenceLane(state, annotations)
         trace.add_lane(self.lane)
         trace.add_lane(self.reference)
-        trace.add_overlay(lambda *on: dots.isChecked() and markers.paint_markers(state, *on))
+        trace.add_overlay(partial(markers.paint_markers, state, dots))
         trace.add_overlay(self.reference.paint_disagreements)
         trace.add_overlay(partial(markers.paint_selection, state))
         shell.overview.add_overlay(self.reference.paint_overview)

@@ -11,7 +11,7 @@ from ecgviewer.findings import Beats, Findings
 from ecgviewer.gui import shapes
 from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.topics.beats import SELECTED_BEAT
-from ecgviewer.gui.topics.events import CHOSEN_BEATS
+from ecgviewer.gui.topics.events import CHOSEN_BEATS, Choice, choose_beats
 from ecgviewer.gui.topics.findings import FINDINGS
 from ecgviewer.gui.trace.frame import TraceFrame
 from ecgviewer.gui.trace.label_lanes import LabelLane
@@ -27,9 +27,11 @@ def _types(findings: Findings, beats: Beats) -> list[str]:
     return ["N"] * len(beats) if findings.caveat else beats.types.tolist()
 
 
-def paint_markers(state: ViewerState, painter: QPainter, frame: TraceFrame) -> None:
+def paint_markers(
+    state: ViewerState, switch: QAction, painter: QPainter, frame: TraceFrame
+) -> None:
     findings, theme = state[FINDINGS].value, frame.theme
-    if findings is None or frame.pixels_per_second < shapes.DETAIL:
+    if findings is None or not switch.isChecked() or frame.pixels_per_second < shapes.DETAIL:
         return
     beats = findings.beats[shapes.in_view(findings.beats.samples, findings.fs, frame)]
     points = shapes.on_curve(beats.samples, findings.fs, frame)
@@ -54,12 +56,14 @@ class BeatLane(LabelLane):
     order = 60
     tip = (
         "Each beat's type: N normal, S supraventricular, V ventricular, Q paced or unknown. "
-        "Between them is the RR interval in ms. Click a letter to select its beat."
+        "Between them is the RR interval in ms. Click a letter to select its beat, "
+        "or drag across several; then Shift+N, S, V or Q gives them a type."
     )
 
     def __init__(self, state: ViewerState, types: QAction, intervals: QAction) -> None:
         super().__init__()
         self._state, self._types, self._intervals = state, types, intervals
+        self._pressed: Pointer | None = None
 
     def height(self, line: float) -> float:
         record, intervals = self._state.record.value, self._intervals.isChecked()
@@ -89,15 +93,30 @@ class BeatLane(LabelLane):
             _paint_intervals(painter, frame, rect, edges, intervals, 14 if lettered else 6)
 
     def press(self, pointer: Pointer) -> bool:
-        findings, frame = self._state[FINDINGS].value, pointer.frame
-        if not findings or pointer.button != Qt.MouseButton.LeftButton:
-            return False
-        samples = findings.beats.samples[shapes.in_view(findings.beats.samples, findings.fs, frame)]
-        distances = np.abs(frame.x(samples / findings.fs) - pointer.position.x())
-        if not len(samples) or distances.min() > _GRAB_PX:
-            return False
-        self._state[SELECTED_BEAT].set(int(samples[distances.argmin()]))
-        return True
+        self._pressed = pointer
+        return pointer.button == Qt.MouseButton.LeftButton
+
+    def move(self, pointer: Pointer) -> None:
+        if pointer.button == Qt.MouseButton.LeftButton:
+            self._pick(pointer)
+
+    def release(self, pointer: Pointer) -> None:
+        self._pick(pointer)
+        self._pressed = None
+
+    def _pick(self, pointer: Pointer) -> None:
+        """Select the beat that was clicked, or choose all that the mouse has been dragged over."""
+        state, findings = self._state, self._state[FINDINGS].value
+        if findings is None or self._pressed is None:
+            return
+        reach = _GRAB_PX / pointer.frame.pixels_per_second
+        start, stop = sorted((self._pressed.time, pointer.time))
+        beats = findings.beats.between((start - reach) * findings.fs, (stop + reach) * findings.fs)
+        if stop - start > reach and len(beats) > 1:
+            choose_beats(state, Choice(beats.samples, state[CHOSEN_BEATS].reset))
+        elif len(beats):
+            closest = np.abs(beats.samples - pointer.time * findings.fs).argmin()
+            state[SELECTED_BEAT].set(int(beats.samples[closest]))
 
     def _paint_ticks(
         self,

@@ -91,11 +91,11 @@ class ReferenceLane(LabelLane):
         shown = shapes.in_view(notes.beats, record.fs, frame)
         samples = notes.beats[shown].tolist()
         words = dict(zip(samples, notes.symbols[shown] or "•" * len(samples), strict=False))
-        wrong = {}
+        wrong: dict[int, str] = {}
         for beats, word in ((match.missed, "missed"), (match.extra, "extra")) if match else ():
             wrong |= dict.fromkeys(beats[shapes.in_view(beats, record.fs, frame)].tolist(), word)
         places = sorted({*words, *wrong})
-        x = frame.x(np.array(places) / record.fs)
+        x: Floats = frame.x(np.array(places) / record.fs)
         rooms = np.diff(x, append=math.inf) - 2 * _SYMBOL_HALF_WIDTH
         metrics = painter.fontMetrics()
         for sample, at, room in zip(places, x.tolist(), rooms.tolist(), strict=True):

@@ -33,16 +33,21 @@ _LEAD_IN = 0.25  # of the view, shown before an episode that does not fit in it
 
 
 class Kind(NamedTuple):
-    """What an event is: a type of beat, an episode's label, or a note's."""
+    """What an event is: an episode or a note with its label, or one or more beats of a type."""
 
     label: str
-    form: Literal["beat", "episode", "note"] = "episode"
+    form: Literal["beat", "couplet", "run", "episode", "note"] = "episode"
+
+    @property
+    def is_group(self) -> bool:
+        """Whether it only gathers beats in a row, each of which is an event too."""
+        return self.form in ("couplet", "run")
 
     @property
     def name(self) -> str:
         """A few letters for a list or a lane, such as "V beat", "AF" or "Pause"."""
         if self.form != "episode":
-            return f"{self.label} beat" if self.form == "beat" else f"Note: {self.label}"
+            return f"Note: {self.label}" if self.form == "note" else f"{self.label} {self.form}"
         if self.label in ("pause", "bigeminy", "trigeminy", "noise"):
             return self.label.capitalize()
         return _SHORT_WORDS.get(self.label) or _OTHER_WFDB_RHYTHMS.get(self.label, self.label)
@@ -50,8 +55,8 @@ class Kind(NamedTuple):
     @property
     def words(self) -> str:
         """The name in full."""
-        if self.form == "beat":
-            return f"{BEAT_TYPES[self.label].words} beat"
+        if self.form == "beat" or self.is_group:
+            return f"{BEAT_TYPES[self.label].words} {self.form}"
         words = describe(self.label).words
         return self.name if self.form == "note" or words == self.label else words
 

@@ -48,8 +48,8 @@ def spans(window, label):
     return window.state[FINDINGS].value.spans(label).tolist()
 
 
-def drag_in_lane(window, start, stop):
-    frame, y = window.shell.trace.frame(), round(window.features["events"].lane.rect.center().y())
+def drag_in_lane(window, start, stop, feature="events"):
+    frame, y = window.shell.trace.frame(), round(window.features[feature].lane.rect.center().y())
     drag(window.shell.trace, *(QPoint(round(frame.x(time)), y) for time in (start, stop)))
     settle(window)
 
@@ -74,6 +74,7 @@ def test_three_sources_are_counted_filtered_and_reached_by_click(window, record,
         "AF": ["1", "1", "1"],
         "V beat": ["12", "12", "12"],
         "S beat": ["1", "1", "1"],
+        "V run": ["2", "2", "2"],
         "Note: <b>Dizzy": ["1", "–", "–"],
     }
     click_kind(window, panel, Kind("pause"))
@@ -86,7 +87,7 @@ def test_three_sources_are_counted_filtered_and_reached_by_click(window, record,
     assert window.state.view.value.centre == pytest.approx(time_of(record, 82) - 1.2)
 
     click_kind(window, panel, Kind("VT"))
-    assert ["125 bpm" in row for row in listed(panel)] == [True, False]
+    assert ["5 beats · 125 bpm" in row for row in listed(panel)] == [True, False]
     QTest.keyClick(panel.order, Qt.Key.Key_Down)
     assert panel.order.currentText() == "Fastest" and "167 bpm" in listed(panel)[0]
     click_kind(window, panel, None)
@@ -154,6 +155,22 @@ def test_beats_are_retyped_alone_or_as_a_run(window, record, panel):
     beat = window.state[SELECTED_BEAT].value
     press(window, "Shift+Del")
     assert beat not in window.state.beats.value
+
+
+def test_beats_dragged_over_in_their_lane_become_a_slow_run(window, record, panel):
+    window.state.centre_on(time_of(record, 15))
+    settle(window)
+    drag_in_lane(window, time_of(record, 14), time_of(record, 16), "rhythm")
+    press(window, "Shift+V")
+    assert [counts(panel)[name][0] for name in ("VT", "V run")] == ["2", "3"]
+    click_kind(window, panel, Kind("V", "run"))
+    assert "3 beats · 75 bpm · checked" in listed(panel)[1]
+    for key in ("U", "Y", "X"):
+        press(window, key)
+    assert counts(panel)["V run"] == ["2", "1", "–"]
+    window.state[SELECTED_BEAT].set(int(record.annotations.beats[16]))
+    press(window, "Shift+N")
+    assert counts(panel)["V couplet"][0] == "1"
 
 
 def test_an_episode_is_resized_by_dragging_and_by_numbers(window, record):
