@@ -53,8 +53,8 @@ def read_record(
         ...     path = pathlib.Path(folder, "strap.txt")
         ...     _ = path.write_text("120\\n950\\n-80\\n" * 130)
         ...     record = read_record(path, fs=130, unit="uV")
-        >>> record.duration, float(record.signal().max())
-        (3.0, 0.95)
+        >>> print(f"{record.duration} s, up to {record.signal().max():.2f} mV")
+        3.0 s, up to 0.95 mV
     """
     answers = Answers(fs, unit, lead)
     return build_record(*read_contents(path, part), answers)

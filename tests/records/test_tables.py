@@ -7,6 +7,7 @@ import pytest
 
 from ecgviewer import EcgError
 from ecgviewer.records import NeedsAnswer, read_record
+from ecgviewer.records.tables import source
 from tests.records.writers import wave, write_table
 
 Y = wave(500)
@@ -318,3 +319,41 @@ def test_without_a_time_column_an_empty_row_is_a_gap_and_says_so(path):
     record = read_record(path, 250, unit="mV")
     np.testing.assert_array_equal(record.signal(), [4, np.nan, 6, np.nan])
     assert "read as gaps" in record.warnings[0]
+
+
+@pytest.mark.parametrize("negative", ["({:g})", "{:g}-"])
+def test_negative_numbers_as_accountants_write_them(path, negative):
+    values = [negative.format(-y) if y < 0 else f"{y:g}" for y in Y]
+    assert not assert_reads(write_table(path, ["time", "ECG (uV)"], T, values)).warnings
+
+
+def test_a_time_after_a_comma_is_no_fraction_even_behind_a_negative_zero(path):
+    values = ["-0", *(f"{y:g}" for y in Y[1:])]
+    write_table(path, ["ecg_uV", "time_ms"], values, range(0, 2000, 4))
+    assert_reads(path, values=np.r_[0, Y[1:]] / 1000)
+
+
+def test_milliseconds_that_all_have_a_thousands_mark_are_questioned(path):
+    times = [f"{ms:,}".replace(",", ".") for ms in range(1000, 6000, 10)]
+    assert "fs" in read_record(write_table(path, ["millis", "ECG (uV)"], times, Y)).questions
+
+
+@pytest.mark.parametrize("row", ["{t}\t{y}\t7\t", "{y}\t7", "3/15/2023\t{t}\t{y}\t7\t#* note"])
+def test_labchart_titles_name_the_channels_whatever_else_a_row_holds(path, row):
+    above = "Interval=\t0.004 s\nChannelTitle=\tECG\tPulse\nRange=\t500.0 uV\t10.000 V\n"
+    path.write_text(above + "\n".join(row.format(t=t, y=y) for t, y in zip(T, Y, strict=True)))
+    assert assert_reads(path).lead_names == ["ECG", "Pulse"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_a_table_in_pieces_reads_as_it_does_whole(path, monkeypatch, encoding, line_end):
+    values = [*Y[:300].astype(int), "oops", *(Y[301:] + 0.1), "", ""]
+    write_table(
+        path, ["time", "ECG (µV)"], [*T, "Total", ""], values, above="Ċ\n" * (encoding != "cp1252")
+    )
+    path.write_bytes(path.read_text().replace("\n", line_end).encode(encoding))
+    whole = read_record(path)
+    monkeypatch.setattr(source, "PIECE_SIZE", 512)
+    assert assert_reads(path, values=whole.signal()).warnings == whole.warnings
+    assert len(whole.warnings) == 2

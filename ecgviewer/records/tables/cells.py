@@ -22,6 +22,7 @@ _MARKED_GROUPS = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
+_ACCOUNTING_NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
 _CLOCK = re.compile(
     r"(?:[^:]{6,30}[ T_])?(?:(\d{1,4}):)?(\d{1,4}):(\d\d?(?:[.,]\d+)?)(?::(\d{3}))?"
     r"\s?([ap]m)?\s?(?:z|utc|[+-]\d\d:?\d\d)?(?: [\d/]{8,10})?",
@@ -44,6 +45,8 @@ def number(cell: str, decimal: str) -> float | None:
     text = trimmed(cell)
     if text.casefold() in _MISSING:
         return math.nan
+    if text[-1] in ")-" and (negative := _ACCOUNTING_NEGATIVE.fullmatch(text)):
+        text = f"-{negative[1] or negative[2]}"
     if _GROUPED.fullmatch(text):
         text = re.sub(r"[^-+\d.,]", "", text)
     elif _MARKED_GROUPS[decimal].fullmatch(text):

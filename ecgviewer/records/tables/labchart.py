@@ -5,21 +5,23 @@ from datetime import datetime, timedelta
 
 from ecgviewer.records.leads import millivolts_per
 from ecgviewer.records.start_times import moment
-from ecgviewer.records.tables.cells import number
+from ecgviewer.records.tables.cells import number, trimmed
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _LAST_DAY = 200_000
 
 
 def is_labchart(fields: dict[str, str]) -> bool:
-    """Whether a table's header `fields` are LabChart's."""
-    return "Interval" in fields and "ChannelTitle" in fields
+    """Whether a table's header `fields`, with keys in lower case, are LabChart's."""
+    return "interval" in fields and "channeltitle" in fields
 
 
 def headings(fields: dict[str, str]) -> list[str]:
     """Return "name (unit)" for each channel. One that is not converted has its range's unit."""
+    separator = next((mark for mark in "\t;," if mark in fields["channeltitle"]), "\t")
     names, ranges, units = (
-        re.split(r"\s*\t\s*", fields.get(key, "")) for key in ("ChannelTitle", "Range", "UnitName")
+        [trimmed(cell) for cell in fields.get(key, "").split(separator)]
+        for key in ("channeltitle", "range", "unitname")
     )
     found = []
     for index, name in enumerate(names):
@@ -37,7 +39,10 @@ def block_start(fields: dict[str, str]) -> datetime | None:
     The line holds Excel's count of days, often rounded, and then the same moment as text in the
     computer's own order of day and month. So the count gives the day, and the text the time.
     """
-    count, _, text = fields.get("ExcelDateTime", "").partition("\t")
+    count, text = [
+        *re.split(r"[\t;]|(?<=e\+\d{3}),", fields.get("exceldatetime", ""), maxsplit=1),
+        "",
+    ][:2]
     days = number(count.replace(",", "."), ".")
     if days is None or not 1 < days < _LAST_DAY:
         return None

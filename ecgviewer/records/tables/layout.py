@@ -13,6 +13,7 @@ import numpy as np
 from ecgviewer.errors import EcgError
 from ecgviewer.records.limits import check_channel_count
 from ecgviewer.records.tables import cells
+from ecgviewer.records.tables.column_names import is_time, split_heading
 from ecgviewer.records.tables.preamble import is_field
 
 SPACES = " "
@@ -133,9 +134,12 @@ def _comma_is_decimal(lines: list[str], head: list[str], notes: list[str]) -> bo
     start = next((i for i, line in enumerate(head) if _COMMA_PAIR.fullmatch(line.strip())), 0)
     above = [line for line in head[:start] if line.strip(", ") and not is_comment(line)]
     pairs = [line.split(",") for line in lines if re.fullmatch(r"[-+]?\d{1,18},\d{1,18}", line)]
+    names = split(above[-1], ",") if above and not is_field(above[-1]) else []
+    if len(names) == 2 and any(is_time(*split_heading(name)) for name in names):
+        return False
     if len(pairs) < 0.9 * len(lines) or any(a == "-0" or re.match(r"0\d", b) for a, b in pairs):
         return True
-    if above and not is_field(above[-1]) and len(split(above[-1], ",")) == 2:
+    if len(names) == 2:
         return False
     left, right = np.array(pairs, dtype=np.float64).T
     if (np.diff(left) > 0).mean() > 0.9:

@@ -92,10 +92,10 @@ def read_preamble(lines: list[str], headings: list[str]) -> Preamble:
             found.format = "Samsung Health Monitor"
     starts = (from_text(value) for key, value in fields if not _NO_START.search(key))
     found.start_time = next(filter(None, starts), None)
-    if labchart.is_labchart(by_key := dict(fields)):
+    if labchart.is_labchart(by_key := {key.casefold(): value for key, value in fields}):
         found.format, found.unit, found.headings = "LabChart", "", labchart.headings(by_key)
         found.start_time = labchart.block_start(by_key)
-        found.counts_from_start = by_key.get("TimeFormat") == "StartOfBlock"
+        found.counts_from_start = by_key.get("timeformat") == "StartOfBlock"
     found.rates = _rates([line.casefold().replace("٫", ".") for line in lines + headings])
     if not found.rates and found.format == "Apple Watch":
         # In a language not known here, the rate is still the one number near 512 with a word.

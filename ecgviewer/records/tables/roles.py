@@ -45,7 +45,7 @@ def roles_of(columns: list[Column]) -> Roles:
             roles.signals.append(column)
         elif _is_counter(column, steps):
             roles.counters.append(column)
-        elif not _is_ramp(steps):
+        elif not is_ramp(steps):
             roles.signals.append(column)
         elif _is_surely_a_clock(column, position, steps):
             roles.clocks.append(column)
@@ -69,7 +69,7 @@ def _is_named_as_lead(column: Column) -> bool:
 
 
 def _is_counter(column: Column, steps: Floats) -> bool:
-    if not len(steps) or (seconds_per(column.unit) and _is_ramp(steps)):
+    if not len(steps) or (seconds_per(column.unit) and is_ramp(steps)):
         return False
     ones = float((steps == 1).mean())
     if column.name and is_counter_name(column.name):
@@ -77,10 +77,10 @@ def _is_counter(column: Column, steps: Floats) -> bool:
     return ones > (0.9 if is_generic(column.name) else 0.99)
 
 
-def _is_ramp(steps: Floats) -> bool:
+def is_ramp(steps: Floats) -> bool:
     """A signal falls about as often as it rises; a timer falls only where it starts again."""
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return rises >= _FEWEST_RISES and falls <= rises / 12
+    return bool(rises >= _FEWEST_RISES and falls <= rises / 12)
 
 
 def _is_surely_a_clock(column: Column, position: int, steps: Floats) -> bool:

@@ -30,8 +30,10 @@ def read_row_lists(text: Text, part: str | None) -> Contents | None:
     titles = [line for line in head[:first] if line.strip(' \t,;"')]
     if not titles:
         return None
-    separator = max(",;\t", key=titles[-1].count)
-    headings = [cells.trimmed(heading) for heading in split(titles[-1], separator)]
+    # A row of units may stand between the headings and the recordings.
+    line = next((title for title in titles[-2:] if re.search("(?i)freq|rate", title)), titles[-1])
+    separator = max(",;\t", key=line.count)
+    headings = [cells.trimmed(heading) for heading in split(line, separator)]
     if len(headings) < 2 or _PLACEHOLDER not in _cells_of(head[first], separator)[: len(headings)]:
         return None
 

@@ -18,6 +18,7 @@ from ecgviewer.records.tables.columns import Column, fill_contents
 from ecgviewer.records.tables.headings import take_headings
 from ecgviewer.records.tables.layout import Layout, find_layout, is_sample_row
 from ecgviewer.records.tables.preamble import WATCHES, Preamble, read_preamble
+from ecgviewer.records.tables.roles import is_ramp, probe_steps
 from ecgviewer.records.tables.row_lists import read_row_lists
 from ecgviewer.records.tables.sections import Section, find_sections
 from ecgviewer.records.tables.source import Text, text_in, text_of
@@ -95,13 +96,9 @@ def _read_header(text: Text, separator: str | None) -> _Header:
         line = text.first_line + layout.first_line - 1
         raise EcgError(f"line {line} is damaged: it holds neither samples nor headings.")
     preamble = read_preamble(notes, headings)
-    if preamble.headings and (not headings or preamble.format in ("OpenSignals", "LabChart")):
-        extra = len(layout.kinds) - len(preamble.headings)
-        # LabChart may put the date before the time, and comments after the last channel.
-        extra -= sum(not kind for kind in layout.kinds[-1:]) if extra > 0 else 0
-        is_headed = preamble.format != "OpenSignals" and 0 < extra <= 1 + (not layout.kinds[0])
-        first = "time (s)" if preamble.format == "LabChart" else ""
-        headings = [first] * (extra * is_headed) + preamble.headings
+    if preamble.headings and (not headings or preamble.format == "OpenSignals"):
+        extra = preamble.format != "OpenSignals" and len(layout.kinds) == len(preamble.headings) + 1
+        headings = [""] * extra + preamble.headings
     return _Header(layout, lines, notes, headings, preamble)
 
 
@@ -167,7 +164,14 @@ def _read_table(rows: Text, header: _Header, title: str, part: str | None) -> Co
 
 def _named_columns(header: _Header, values: list[np.ndarray | None]) -> list[Column]:
     columns = []
-    headings = [*header.headings, *[""] * len(values)]
+    headings = header.headings
+    if header.preamble.format == "LabChart":
+        # Its titles name the channels, before which it may write a date and a time.
+        numeric = [index for index, column in enumerate(values) if column is not None]
+        first = values[numeric[0]] if numeric else None
+        is_timed = len(numeric) > 1 and first is not None and is_ramp(probe_steps(first))
+        headings = [""] * sum(numeric[:1]) + ["time (s)"] * is_timed + header.preamble.headings
+    headings = [*headings, *[""] * len(values)]
     for kind, heading, column in zip(header.layout.kinds, headings, values, strict=False):
         name, unit = split_heading(heading)
         if column is None:

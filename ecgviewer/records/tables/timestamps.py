@@ -20,6 +20,7 @@ LOWEST_RATE = 5.0
 _UNITS = {"milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 _LONGEST_STEP_BACK_S = 5.0
 _SHORTEST_STRETCH_S = 2.0
+_HIGHEST_USUAL_RATE = 50_000.0
 _LOWEST_PACKET_RATE = 50.0
 _FASTEST_USUAL_STEP_S = 0.0015  # stamps closer than this are unlikely to be a second true rate
 _PROBE_ROWS = 2**20
@@ -85,6 +86,11 @@ def timing_of(stamps: Floats, unit: float | None, stated_fs: float | None = None
     timing = _packet_timing(column, stated_fs) or _stepped_back(column) or _sample_timing(column)
     if not LOWEST_RATE <= timing.fs <= MAX_RATE:
         raise EcgError(f"its time column implies {timing.fs:.3g} Hz, which is no ECG's rate")
+    if timing.fs > _HIGHEST_USUAL_RATE and not doubt:
+        doubt = (
+            f"The time column gives {timing.fs:,.0f} Hz, which is unusual; "
+            "its unit may be wrong, or its decimal mark may group thousands."
+        )
     doubts = (doubt, timing.doubt, _doubt_about_gaps(timing))
     return replace(timing, doubt=" ".join(filter(None, doubts)), unit=unit)
 
