@@ -8,11 +8,14 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from ecgviewer.analysis import analyse
 from ecgviewer.cli import report
 from ecgviewer.cli.model_options import add_model_option, add_scheduler_option, for_each_record
 from ecgviewer.cli.record_options import add_record_options, open_record
+from ecgviewer.cohort.notes import Found
 from ecgviewer.export.tables import text_cell
 from ecgviewer.models import Timeline, classify_record, rhythm_timeline
+from ecgviewer.models.applicability import lead_caveat
 from ecgviewer.models.labels import LABELS, are_bundled, probability_columns
 from ecgviewer.models.prediction import in_label_order
 from ecgviewer.records import Record
@@ -61,13 +64,17 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _classify(arguments: argparse.Namespace, path: Path) -> tuple[list[Row], str]:
     """Return a record's rows, and a line for standard error."""
+    from ecgviewer.models.model import load_model
+
     record = open_record(path, arguments)
     if arguments.timeline:
         return _timeline_rows(record, arguments.model)
     prediction = classify_record(record, model=arguments.model)
     values = in_label_order(prediction.probabilities)
     row = _row(record, prediction.label, values, prediction.uncertain, prediction.span)
-    return [[*row, prediction.note]], ""
+    found = Found.within(analyse(record, None, *prediction.span), *prediction.span)
+    caveat = lead_caveat(record.default_lead, load_model(arguments.model).card)
+    return [[*row, text_cell(f"{found.around(prediction.note)} {caveat}".strip())]], ""
 
 
 def _row(
@@ -84,10 +91,11 @@ def _timeline_rows(record: Record, model: str) -> tuple[list[Row], str]:
             record, model=model, progress=lambda done: bar.update(round(100 * done) - bar.n)
         )
     windows = zip(timeline.labels, timeline.probabilities, timeline.uncertain, strict=True)
-    rows = [
-        [*_row(record, label, values.tolist(), uncertain, timeline.window(index)), ""]
-        for index, (label, values, uncertain) in enumerate(windows)
-    ]
+    findings, rows = analyse(record), []
+    for index, (label, values, uncertain) in enumerate(windows):
+        span = timeline.window(index)
+        note = findings.caveat or Found.within(findings, *span).around("")
+        rows.append([*_row(record, label, values.tolist(), uncertain, span), note])
     return rows, f"{record.name}: {_summary(timeline)}"
 
 

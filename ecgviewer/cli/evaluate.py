@@ -27,10 +27,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="PATH",
-        help="a labelled folder; with --beats, --episodes or --timeline, annotated records",
+        help="a labelled folder; with --beats, --beat-types, --episodes or --timeline, "
+        "annotated files or folders",
     )
     task = parser.add_mutually_exclusive_group()
     task.add_argument("--beats", action="store_true", help="score R-peaks, not a model")
+    task.add_argument(
+        "--beat-types",
+        action="store_true",
+        help="score the types of beats (V and S) against annotations",
+    )
     task.add_argument(
         "--episodes",
         action="store_true",
@@ -52,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--annotator",
         metavar="ENDING",
-        help="with --episodes: the ending of the reference annotation files, if not the usual one",
+        help="the ending of the reference annotation files, if not the usual one",
     )
     add_label_options(parser)
     parser.add_argument(
@@ -64,6 +70,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int | None:
     if arguments.beats:
         return evaluate_beats.run(arguments)
+    if arguments.beat_types:
+        return evaluate_beats.run_types(arguments)
     if arguments.episodes:
         return evaluate_episodes.run(arguments)
     card = model_card(arguments.model)
@@ -108,7 +116,9 @@ def _evaluate(arguments: argparse.Namespace, card: Card) -> tuple[str, AnyScores
         scores = evaluation.evaluate_timelines(paths, model)
         return f"{name}, AF by duration", scores, _overlap(paths, model)
     if len(arguments.paths) > 1:
-        raise EcgError("Give one labelled folder; --beats, --episodes and --timeline take several.")
+        raise EcgError(
+            "Give one labelled folder; only scores against annotations take several paths."
+        )
     if arguments.af:
         scores, names = evaluation.evaluate_af(folder, model), read_rhythm_table(folder)
         paths = [path for path in records_in(folder) if path.stem in names]

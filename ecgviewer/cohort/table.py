@@ -1,6 +1,6 @@
 """A record's row in the table of results, the same for the window and for `ecgviewer analyse`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ecgviewer.analysis.table import COLUMNS, Cell, Column, findings_row
 from ecgviewer.findings import Findings
@@ -29,7 +29,12 @@ def table_columns(outputs: Sequence[str]) -> dict[str, Column]:
     }
 
 
-def table_row(record: Record, prediction: Prediction, findings: Findings) -> dict[str, Cell]:
+def table_row(
+    record: Record,
+    prediction: Prediction,
+    findings: Findings,
+    boundaries: Mapping[str, float] | None = None,
+) -> dict[str, Cell]:
     """Return the value of each of `table_columns`, with None for what cannot be measured.
 
     Args:
@@ -37,6 +42,7 @@ def table_row(record: Record, prediction: Prediction, findings: Findings) -> dic
         prediction: What `classify_record` says of it. For a long record that is the class of its
             first readable 30 s, as the note then says.
         findings: The findings of the whole record.
+        boundaries: The wave boundaries that the user has moved, in seconds from the R-peak.
     """
     shares = {
         name: round(prediction.probabilities[label], _PROBABILITY_DECIMALS)
@@ -48,7 +54,7 @@ def table_row(record: Record, prediction: Prediction, findings: Findings) -> dic
         "label": prediction.label,
         **shares,
         "uncertain": int(prediction.uncertain),
-        **findings_row(record, findings),
+        **findings_row(record, findings, boundaries),
         "note": " ".join(notes),
     }
 

@@ -57,7 +57,8 @@ def describe_signal(y: Floats, fs: float) -> Description:
         for first, end in spans_to_try(0, len(y), fs):
             strip = prepare(y[first:end], fs)
             if not strip.defect:
-                return Description(_describe(modules, strip, networks[IMAGE_MODEL].card.settings))
+                values = _describe(modules, strip, networks[IMAGE_MODEL].card.settings)
+                return Description(values, strip.is_small_animal)
     return Description(None)
 
 

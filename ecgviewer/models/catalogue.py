@@ -13,7 +13,7 @@ from ecgviewer.models.cards import CARD_FILE, WEIGHTS_FILE, Card
 from ecgviewer.models.labels import LABELS
 from ecgviewer.models.strip import PREPROCESSING, Strip
 from ecgviewer.signals import Floats
-from ecgviewer.storage import resource_dir
+from ecgviewer.storage import resource_dir, user_dir
 
 if TYPE_CHECKING:
     from torch import nn
@@ -205,3 +205,8 @@ def model_fingerprint(model: ModelChoice = None) -> str:
     for path in sorted([*folder.rglob(CARD_FILE), *folder.rglob(WEIGHTS_FILE)]):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def own_models_folder() -> Path:
+    """Return where the window keeps the models that it trains. It may not exist."""
+    return user_dir("data") / "models"

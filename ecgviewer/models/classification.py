@@ -112,3 +112,14 @@ def spans_to_try(first: int, end: int, fs: float) -> list[tuple[int, int]]:
     length = round(EXCERPT_S * fs)
     starts = range(first, end - length + 1, length)[:_EXCERPTS_TRIED]
     return [(start, start + length) for start in starts]
+
+
+def start_to_classify(record: Record) -> Floats:
+    """Return as much of the default lead as gives `classify` the answer of `classify_record`."""
+    if not record.lead().is_ecg:
+        raise EcgError(
+            f"'{record.default_lead}' in {record.name} is not an ECG lead, so has no rhythm."
+        )
+    end = spans_to_try(0, record.n_samples, record.fs)[-1][1]
+    # One sample more, so that the start of a long record is not taken for a short one.
+    return record.samples(None, 0, end + 1)

@@ -13,6 +13,7 @@ from safetensors.torch import load
 from torch import nn
 
 from ecgviewer.errors import EcgError
+from ecgviewer.models.applicability import animal_caveat
 from ecgviewer.models.cards import CARD_FILE, WEIGHTS_FILE, Card
 from ecgviewer.models.catalogue import (
     ADAPTED_MODEL,
@@ -79,7 +80,7 @@ class Model:
     def predict(self, strip: Strip) -> Prediction:
         """Return the calibrated answer, or one that says why there is none."""
         card = self.card
-        if reason := strip.defect:
+        if reason := strip.defect or animal_caveat(strip, card):
             return Prediction.unreadable(reason, card.name, (0.0, strip.duration), card.outputs)
         return self.interpret(self.decide(strip), strip.duration)
 

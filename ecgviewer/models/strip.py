@@ -75,6 +75,13 @@ class Strip:
             return f"Too few beats: {len(self.peaks)} found, {MIN_BEATS} in a row needed."
         return ""
 
+    @property
+    def is_small_animal(self) -> bool:
+        """Whether the beats come faster than a human heart's."""
+        from ecgviewer.beats import is_small_animal
+
+        return is_small_animal(self.peaks, MODEL_FS)
+
     def crop(self, first: int, end: int) -> "Strip":
         """Return samples `first` up to `end`, with the beats among them."""
         return Strip(

@@ -23,6 +23,7 @@ from ecgviewer.models.catalogue import (
     model_card,
     model_folder,
 )
+from ecgviewer.models.classification import start_to_classify
 from ecgviewer.models.decision import calibrated
 from ecgviewer.models.labels import output_labels
 from ecgviewer.models.learned import learned_records, record_key, write_learned
@@ -74,9 +75,8 @@ class Outcome:
 def read_example(entry: Entry, ask: Callable[[Describe], Description] = Describe.answer) -> Example:
     """Read a record, and have `ask` run the bundled networks on it."""
     record = entry.open()
-    if not record.lead().is_ecg:
-        raise EcgError(f"{record.name} has no ECG lead.")
-    return Example(entry, record_key(record), record.default_lead, ask(Describe.of(record)))
+    description = ask(Describe(start_to_classify(record), record.fs))
+    return Example(entry, record_key(record), record.default_lead, description)
 
 
 def adapt(

@@ -154,12 +154,14 @@ def _read_examples(
 
 
 def _calibrate(model: Model, entries: Sequence[Entry]) -> Card:
-    decided, readable = [], []
+    decided, readable, training = [], [], dict(model.card.training)
     for entry in tqdm(entries, "calibrating", leave=False, disable=None):
         strip = model.prepare(*entry.read())
         if not strip.defect and not (decisions := model.decide(strip))[0].reason:
             decided.append(decisions)
             readable.append(entry)
+            if strip.is_small_animal:
+                training["small_animals"] = True
     if not readable:
         raise EcgError("No record of the calibration fold has enough beats to classify.")
     truth = class_indices(readable, model.card.outputs)
@@ -169,4 +171,4 @@ def _calibrate(model: Model, entries: Sequence[Entry]) -> Card:
         scales, biases = fitted(np.array([[first.variants[name]] for first, *_ in decided]))
         variants[name] = {"scales": scales, "biases": biases}
     scales, biases = fitted(np.array([[each.logits for each in row] for row in decided]))
-    return replace(model.card, scales=scales, biases=biases, variants=variants)
+    return replace(model.card, scales=scales, biases=biases, variants=variants, training=training)

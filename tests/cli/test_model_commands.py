@@ -63,6 +63,14 @@ def test_a_name_cannot_become_a_formula(run, tmp_path):
     assert "Flat line" in row["note"]
 
 
+def test_the_note_says_what_was_found_and_leads_with_vf(run, tmp_path):
+    for rhythm in ("bigeminy", "vf"):
+        write_record(tmp_path, rhythm, rhythm, duration=20)
+    bigeminy, fibrillation = table(run("classify", tmp_path)[1])
+    assert "Found, to check by eye: " in bigeminy["note"] and " V beats" in bigeminy["note"]
+    assert "VF or flutter" in fibrillation["note"].partition(": check by eye.")[0]
+
+
 def test_a_long_record_points_to_its_timeline(run, tmp_path):
     path = write_record(tmp_path, "long", "af", duration=150)
     (row,) = table(run("classify", path)[1])

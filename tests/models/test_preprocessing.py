@@ -36,3 +36,10 @@ def test_each_feature_has_a_name_of_its_own_that_says_what_it_is():
         rtol=0.1,
     )
     assert beat_table(strip).shape[1] == len(set(COLUMN_NAMES))
+
+
+def test_the_human_models_do_not_apply_to_a_rat(data):
+    record = ecgviewer.read_record(data / "cases" / "rat_390bpm.csv")
+    for model in ("ensemble", "waveform", "rubin"):
+        reason = ecgviewer.classify(record.signal(), record.fs, model).reason
+        assert "does not apply" in reason and abs(int(reason.split()[0]) - 390) < 12

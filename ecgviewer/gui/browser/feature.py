@@ -17,12 +17,14 @@ from ecgviewer.gui.browser.labeller import Labeller
 from ecgviewer.gui.browser.map_tab import MapTab
 from ecgviewer.gui.browser.panel import BrowserPanel
 from ecgviewer.gui.browser.reference_table import ReferenceTable
+from ecgviewer.gui.browser.results.window import ResultsWindow
 from ecgviewer.gui.inference.service import model_service
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.folder import ROWS
 from ecgviewer.records import NeedsAnswer, Record
 
 _CLASSIFY_TIP = "Classify every listed record in the background; answers are cached"
+_TABLE_TIP = "Analyse every listed record, and sort, filter and export the results"
 
 
 class Browser:
@@ -33,6 +35,7 @@ class Browser:
         self._by_path: dict[Path, Row] = {}
         self._problems: list[EcgError] = []
         self._told: list[str] = []
+        self.results: ResultsWindow | None = None
         self._asked_for: Row | None = None
         service, state = model_service(shell), shell.state
         self.filters = Filters(shell)
@@ -43,6 +46,8 @@ class Browser:
         self.labeller = Labeller(shell, self.panel, self._pick)
         self.reference = ReferenceTable(shell, partial(self._list, keep_record=True))
         self.list.chosen.connect(self._open)
+        self.panel.table_button.clicked.connect(self.show_results)
+        self.panel.table_button.setToolTip(_TABLE_TIP)
         self.panel.classify_button.clicked.connect(self._toggle_classifying)
         self.map = MapTab(shell, service, self._pick)
         self.panel.refreshed.connect(self._update_map)
@@ -68,6 +73,14 @@ class Browser:
                 f"There is no {'later' if forward else 'earlier'} record in the list."
             )
 
+    def show_results(self) -> None:
+        """Open the table of results."""
+        if self.results is None:
+            self.results = ResultsWindow(self._shell, self._service, self._read, self._pick)
+            self.panel.refreshed.connect(self.results.refresh_soon)
+        self.results.show()
+        self.results.raise_()
+
     def _add_actions(self) -> None:
         add = partial(self._shell.add_action, section="records", needs_record=False)
         add_sort_menu(self._shell, self.list)
@@ -84,12 +97,14 @@ class Browser:
             add("Go", "&Find a record", self._find, shortcut="Ctrl+F"),
             self._classify,
             self.reference.action,
+            add("View", "&Table of results…", self.show_results, shortcut="F12", tip=_TABLE_TIP),
         ]
 
     def _enable(self) -> None:
         listed, busy = bool(self.table.rows), self.filler.classifying.value
         for action in self._list_actions:
             action.setEnabled(listed)
+        self.panel.table_button.setEnabled(listed)
         self.panel.classify_button.setEnabled(listed)
         self._classify.setText("Stop classifying &all" if busy else "Classify &all")
         self.panel.classify_button.setText("Stop" if busy else "Classify all")

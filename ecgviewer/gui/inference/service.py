@@ -5,6 +5,8 @@ from ecgviewer.gui.faults import logger
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Topic, Value
 from ecgviewer.models import DEFAULT_MODEL, model_card
+from ecgviewer.models.cards import CARD_FILE
+from ecgviewer.models.catalogue import own_models_folder
 from ecgviewer.models.process.link import ModelProcess
 
 _SETTING = "model.choice"
@@ -18,6 +20,7 @@ class ModelService:
     Attributes:
         model: A bundled model's name, or a folder.
         card: That model's card, as it was when the model was chosen.
+        trained: The folders of the models that were trained in the window.
         attempt: How often the user has restarted the model.
     """
 
@@ -27,6 +30,8 @@ class ModelService:
         self.model = Value(shell.state, DEFAULT_MODEL)
         self.card = model_card(DEFAULT_MODEL)
         self.attempt = Value(shell.state, 0)
+        self.trained: Value[tuple[str, ...]] = Value(shell.state, ())
+        self.list_trained()
         shell.on_close(self.process.close)
         if (saved := shell.settings.get(_SETTING, DEFAULT_MODEL)) != DEFAULT_MODEL:
             try:
@@ -41,6 +46,11 @@ class ModelService:
         self.card = model_card(model)
         self._shell.settings.set(_SETTING, model)
         self.model.set(model)
+
+    def list_trained(self) -> None:
+        """Look again for the models that were trained in the window."""
+        cards = own_models_folder().glob(f"*/{CARD_FILE}")
+        self.trained.set(tuple(sorted((str(card.parent) for card in cards), key=str.casefold)))
 
     def restart(self) -> None:
         """Ask again for whatever failed, in a new process if the last was given up on."""

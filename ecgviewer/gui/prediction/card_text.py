@@ -4,12 +4,13 @@ import html
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ecgviewer.models import LABEL_NAMES, LABELS, Card
+from ecgviewer.models import LABELS, Card
 from ecgviewer.models.catalogue import KINDS
+from ecgviewer.models.labels import class_names
 
 _NAMES = {
-    **LABEL_NAMES,
     "f1": "F1",
+    "mean_f1": "Mean F1",
     "auc": "Area under the ROC curve",
     "behind": "The model is ahead by",
     "lam": "λ",
@@ -51,18 +52,23 @@ def _block(value: object) -> str:
 
 
 def _rows(fields: Mapping[str, Any]) -> Iterator[list[str]]:
+    by_class = fields.get("f1") or fields.get("training_records")
+    words = class_names(by_class if isinstance(by_class, dict) else LABELS)
     for key, value in fields.items():
         if key == "roc" or value == []:  # the curve is drawn in the Models tab
             continue
-        if key == "confusion" and _all_are(value, list) and len(value) == len(LABELS):
-            names = list(LABEL_NAMES.values())
+        if key == "confusion" and _all_are(value, list) and len(value) == len(words):
+            names = [html.escape(word) for word in words.values()]
             counts = [[name, *map(_text, row)] for name, row in zip(names, value, strict=True)]
             yield [_name(key), _table([["", *names], *counts])]
         elif _all_are(value, dict):
             rows = [[_text(cell) for cell in row.values()] for row in value]
             yield [_name(key), _table([[_name(column) for column in value[0]], *rows])]
         elif isinstance(value, dict) and _all_are(list(value.values()), dict):
-            yield from ([f"{_name(key)}, {_name(k)}", _text(each)] for k, each in value.items())
+            for label, each in value.items():
+                yield [f"{_name(key)}, {html.escape(words.get(label, label))}", _text(each)]
+        elif value is by_class and isinstance(value, dict):
+            yield [_name(key), "; ".join(f"{_text(words[k])} {_text(n)}" for k, n in value.items())]
         else:
             yield [_name(key), _text(value)]
 

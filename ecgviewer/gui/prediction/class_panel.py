@@ -3,16 +3,27 @@
 import math
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QMenu,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
+from ecgviewer.cohort.notes import NO_CLASS_FOR_IT, Found
+from ecgviewer.gui.inference import wording
 from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.inference.wording import answer, model_title, percent, time_span, why_nothing
-from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.bars import ProbabilityBars
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.topics.findings import FINDINGS
 from ecgviewer.gui.topics.prediction import EXPLANATION, OBSTACLE, STRETCH
 from ecgviewer.gui.widgets import ElidedLabel, label, menu_text, plain_tip, set_role
 from ecgviewer.models import DEFAULT_MODEL, MODELS, Prediction
+from ecgviewer.models.applicability import lead_caveat
 from ecgviewer.models.catalogue import IMAGE_MODEL
 from ecgviewer.models.labels import are_bundled, class_names
 from ecgviewer.models.prediction import Probabilities, likeliest
@@ -24,15 +35,24 @@ _FACTS_MEAN = (
     "RR irregularity: the RMS of successive RR differences, as a share of the mean interval.\n"
     "Quality: the beats' mean correlation with their template; 1 is a perfect match."
 )
+_FOUND_MEANS = (
+    "What the analysis of beats and rhythms found in this stretch, with your corrections. "
+    "It does not enter the probabilities, and is no diagnosis."
+)
 _LONGEST_TITLE = 110  # px
 
 
 class ClassPanel(QWidget):
+    """From the top: the lead and stretch, any VT or VF, the class, and what qualifies it."""
+
     def __init__(self, state: ViewerState, service: ModelService, models: QMenu) -> None:
         super().__init__()
         self._state, self._service = state, service
         self.scope = ElidedLabel(role="muted")
         self.model_button = QToolButton()
+        self.alarm = label(role="heading", wrap=True)
+        self.found = label(wrap=True)
+        self._alarm_box = QFrame()
         self.headline = ElidedLabel(role="headline")
         self.bars = ProbabilityBars(state)
         self.members = {name: ElidedLabel() for name in MODELS[DEFAULT_MODEL].members}
@@ -48,11 +68,15 @@ class ClassPanel(QWidget):
         self.model_button.setToolTip("Choose the model, or read its card")
         self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.note.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self._alarm_box.setProperty("banner", "danger")
+        for widget in (self.alarm, self.found):
+            widget.setToolTip(plain_tip(_FOUND_MEANS))
         self._lay_out()
+        self._alarm_box.hide()
         # Room for the usual contents, so that the sliders below stay put from record to record.
         self.setMinimumHeight(self.minimumSizeHint().height())
         shown = (state.prediction, state[STRETCH], state[EXPLANATION], state[OBSTACLE])
-        state.watch(self._show, state.record, service.model, *shown)
+        state.watch(self._show, state.record, service.model, state[FINDINGS], *shown)
 
     def _lay_out(self) -> None:
         top = QHBoxLayout()
@@ -69,7 +93,18 @@ class ClassPanel(QWidget):
         layout.setContentsMargins(10, 2, 10, 0)
         layout.setSpacing(2)
         layout.addLayout(top)
-        for widget in (self.headline, self.bars, self._member_row, self.facts, self.note):
+        inside = QVBoxLayout(self._alarm_box)
+        inside.setContentsMargins(10, 3, 4, 3)
+        inside.addWidget(self.alarm)
+        for widget in (
+            self._alarm_box,
+            self.headline,
+            self.found,
+            self.bars,
+            self._member_row,
+            self.facts,
+            self.note,
+        ):
             layout.addWidget(widget)
         layout.setStretchFactor(self.note, 1)
 
@@ -84,8 +119,15 @@ class ClassPanel(QWidget):
         title = model_title(self._service.model.value)
         title = self.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, _LONGEST_TITLE)
         self.model_button.setText(menu_text(title))
-        scope = f"Only {time_span(*stretch.span)}" if stretch and long else "Whole record"
-        self.scope.setText(scope if stretch else "")
+        scope = f"only {time_span(*stretch.span)}" if stretch and long else "whole record"
+        self.scope.setText(f"{_lead_words(stretch.lead)} · {scope}" if stretch else "")
+        findings = state[FINDINGS].value
+        found = Found.within(findings, *stretch.span) if findings and stretch else Found()
+        self.alarm.setText(found.dangerous and f"{found.dangerous}: check by eye")
+        self._alarm_box.setVisible(bool(found.dangerous))
+        self.found.setText(found.others and f"Check by eye: {found.others}")
+        self.found.setVisible(bool(found.others))
+        odd_lead = lead_caveat(stretch.lead, self._service.card) if stretch else ""
         for widget in (self.bars, self._member_row, self.facts):
             widget.setVisible(bool(prediction or (stretch and not obstacle)))
         if prediction:
@@ -98,7 +140,13 @@ class ClassPanel(QWidget):
 
         if prediction:
             headline = wording.headline(prediction)
-            notes = [*wording.caveats(prediction, edited=edited), obstacle]
+            outside = bool(found.dangerous) and are_bundled(prediction.classes)
+            notes = [
+                NO_CLASS_FOR_IT * outside,
+                odd_lead,
+                *wording.caveats(prediction, edited=edited),
+                obstacle,
+            ]
         elif obstacle:
             headline, notes = "No rhythm", [obstacle, wording.EDITED * edited]
         else:
@@ -106,7 +154,9 @@ class ClassPanel(QWidget):
             notes = [why_nothing(state)]
         self.headline.setText(headline)
         self.note.setText(" ".join(filter(None, notes)))
-        doubtful = prediction and (prediction.uncertain or prediction.members_disagree)
+        doubtful = prediction and (
+            prediction.uncertain or prediction.members_disagree or odd_lead or found.dangerous
+        )
         set_role(self.note, "warning" if doubtful else "" if obstacle else "muted")
 
     def _show_members(self, prediction: Prediction | None) -> None:
@@ -129,6 +179,10 @@ class ClassPanel(QWidget):
                     widget.setVisible(
                         bool(own) or (name == IMAGE_MODEL and are_bundled(prediction.classes))
                     )
+
+
+def _lead_words(lead: str) -> str:
+    return lead if lead.casefold().startswith("lead") else f"Lead {lead}"
 
 
 def _facts(facts: Facts, *, with_rate: bool) -> str:

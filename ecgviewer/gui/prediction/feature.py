@@ -5,7 +5,7 @@ from functools import partial
 from ecgviewer.gui.inference.service import model_service
 from ecgviewer.gui.prediction.class_panel import ClassPanel
 from ecgviewer.gui.prediction.episodes_tab import EpisodesTab
-from ecgviewer.gui.prediction.evidence import paint_evidence, paint_stretch
+from ecgviewer.gui.prediction.evidence import EvidenceLane, paint_stretch
 from ecgviewer.gui.prediction.model_menu import ModelMenu
 from ecgviewer.gui.prediction.network_views import NetworkViews
 from ecgviewer.gui.prediction.predictor import Predictor
@@ -37,10 +37,11 @@ class Predictions:
 
     def _add_overlays(self) -> None:
         shell, state = self._shell, self._state
-        shell.trace.add_overlay(partial(paint_evidence, state), under=True)
+        self.evidence = EvidenceLane(state)
+        shell.trace.add_lane(self.evidence)
         shell.trace.add_overlay(partial(paint_stretch, state), under=True)
         drawn = (topics.STRETCH, topics.EXPLANATION, topics.EXPLAINED_CLASS, topics.SHOW_EVIDENCE)
-        state.watch(shell.trace.refresh, *(state[topic] for topic in drawn))
+        state.watch(shell.trace.refresh, state.workspace, *(state[topic] for topic in drawn))
 
     def _add_actions(self) -> None:
         shell, state = self._shell, self._state

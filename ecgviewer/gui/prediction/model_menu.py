@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -16,9 +17,10 @@ from PyQt6.QtWidgets import (
 
 from ecgviewer.errors import EcgError
 from ecgviewer.gui.inference.service import ModelService
+from ecgviewer.gui.inference.wording import model_title
 from ecgviewer.gui.prediction.card_text import card_html
 from ecgviewer.gui.shell import Shell
-from ecgviewer.gui.widgets import present
+from ecgviewer.gui.widgets import menu_text, present
 from ecgviewer.models import MODELS, model_card
 from ecgviewer.models.catalogue import KINDS, model_folder
 
@@ -65,6 +67,8 @@ class ModelMenu:
         self.popup.addActions(self._choices.values())
         self.popup.addSeparator()
         self.popup.addAction(card)
+        self._group = present(self._choices[_OWN].actionGroup())
+        shell.state.watch(self._offer_trained, service.trained)
         shell.state.watch(self._tick, service.model)
 
     def show_card(self) -> None:
@@ -73,9 +77,17 @@ class ModelMenu:
         except EcgError as error:
             self._shell.report(error)
 
+    def _offer_trained(self) -> None:
+        for model in self._service.trained.value:
+            if model not in self._choices:
+                action = self._choices[model] = QAction(menu_text(model_title(model)), self._group)
+                action.setCheckable(True)
+                action.triggered.connect(lambda _checked, model=model: self._use(model))
+                for menu in (self._shell.menu("Model"), self.popup):
+                    menu.insertAction(self._choices[_OWN], action)
+
     def _tick(self) -> None:
-        model = self._service.model.value
-        self._choices[model if model in MODELS else _OWN].setChecked(True)
+        self._choices.get(self._service.model.value, self._choices[_OWN]).setChecked(True)
 
     def _choose(self, choice: str) -> None:
         if choice != _OWN:

@@ -17,14 +17,22 @@ __all__ = ["Predictor", "failure_text"]
 
 
 class Predictor:
+    """The class is always kept, since a report prints it; the explanation only in Spectra."""
+
     def __init__(self, shell: Shell, service: ModelService) -> None:
         self._shell, self._state, self._service = shell, shell.state, service
         self._worker = shell.worker("prediction")
+        self._explains = True
         state = shell.state
         beats = (state.detected_beats, state.edited_beats)
         state.watch(self._choose_subject, state.record, state.lead, service.model, *beats)
         state.watch(self._follow_view, state[SUBJECT], state.view)
         state.watch(self._ask, service.attempt, now=False)
+        state.watch(self._catch_up, state.workspace, now=False)
+
+    def _catch_up(self) -> None:
+        if self._state.workspace.value == "spectra" and not self._explains:
+            self._ask()
 
     def _choose_subject(self) -> None:
         state, subject = self._state, None
@@ -56,20 +64,21 @@ class Predictor:
         with state.batch():
             for value in (state.prediction, state[EXPLANATION], state[OBSTACLE]):
                 value.reset()
+        explain = self._explains = state.workspace.value == "spectra"
         self._worker.submit(
-            lambda task: self._work(task, stretch),
+            lambda task: self._work(task, stretch, explain),
             state[EXPLANATION].set,
             lambda error: state[OBSTACLE].set(failure_text(self._shell, error)),
         )
 
-    def _work(self, task: Task, stretch: Stretch) -> Explanation | None:
+    def _work(self, task: Task, stretch: Stretch, explain: bool) -> Explanation | None:
         """The class goes out first: the explanation takes several times as long."""
         process, excerpt = self._service.process, stretch.read()
         prediction = process.ask(Classify(excerpt, stretch.model), Priority.CLASS, task.check)
         task.post(
             self._show, replace(prediction, span=stretch.span, partial=is_long(stretch.record))
         )
-        if prediction.reason:
+        if prediction.reason or not explain:
             return None
         return process.ask(Explain(excerpt, stretch.model), Priority.EXPLANATION, task.check)
 

@@ -7,10 +7,12 @@ import pytest
 from PyQt6.QtWidgets import QFileDialog
 
 from ecgviewer.beats import detect_r_peaks
+from ecgviewer.findings import Beats, Episode, Findings
+from ecgviewer.gui.inference import wording
 from ecgviewer.gui.inference.wording import percent
-from ecgviewer.gui.prediction import wording
 from ecgviewer.gui.prediction.model_menu import CardDialog
 from ecgviewer.gui.topics import prediction as topics
+from ecgviewer.gui.topics.findings import FINDINGS
 from ecgviewer.models import classify_record, model_card
 from ecgviewer.models.catalogue import model_folder
 from ecgviewer.models.process.requests import Classify
@@ -52,7 +54,7 @@ def test_the_panel_shows_the_librarys_answer_for_a_real_record(window, panel, da
     assert window.state.prediction.value == expected
     assert panel.bars.probabilities == expected.probabilities
     assert panel.headline.text() in ("Uncertain", wording.HEADLINES[expected.label])
-    assert panel.scope.text() == "Whole record"
+    assert panel.scope.text() == "Lead ECG · whole record"
     for name, shown in panel.members.items():
         assert shown.text() == wording.answer(expected.members[name])
     rr = np.diff(detect_r_peaks(record.signal(), record.fs))
@@ -168,7 +170,7 @@ def test_the_card_reads_as_text_whatever_it_holds(window, tmp_path):
     scores = {
         "challenge_score": estimate,
         "f1": {"A": estimate, "~": {"value": None, "low": None, "high": None}},
-        "confusion": [[501, 2, 3, 4]] * 4,
+        "confusion": [[501, 2]] * 2,
         "coverage": [{"confidence": 0.5, "answered": 97.25, "accuracy": None}],
     }
     folder = own_model(tmp_path, summary="<i>x</i>", scores={"<b>set": scores, "odd": [[{}]]})
@@ -179,3 +181,27 @@ def test_the_card_reads_as_text_whatever_it_holds(window, tmp_path):
 
 def test_rounding_never_claims_certainty():
     assert [percent(p) for p in (0, 0.001, 0.5, 0.999, 1)] == ["0%", "<1%", "50%", ">99%", "100%"]
+
+
+def test_findings_stand_beside_the_class_and_vf_above_it(window, panel, model):
+    model.script = lambda _: says("~", 0.92)
+    record = show(window, strip())
+    beats = Beats(np.array([300, 690, 1080, 1470]), np.array([*"NVNV"]))
+    found = Findings(fs=record.fs, start=0, stop=12, beats=beats)
+    window.state[FINDINGS].set(found)
+    assert panel.found.text() == "Check by eye: 46 bpm, 2 V beats"
+    assert not panel.alarm.isVisible()
+    window.state[FINDINGS].set(replace(found, episodes=(Episode(5, 12, "VF"),)))
+    settle(window)
+    assert panel.alarm.isVisible() and panel.alarm.text().startswith("VF or flutter for 7 s")
+    assert panel.alarm.mapTo(panel, panel.alarm.rect().bottomLeft()).y() < panel.headline.y()
+    assert panel.bars.probabilities == shares("~", 0.92)
+    assert panel.note.text().startswith("The model has no class for VT or VF")
+
+
+@pytest.mark.parametrize(("lead", "warns"), [("MLII", False), ("aVR", True), ("MCL1", True)])
+def test_the_lead_is_named_and_an_unusual_one_is_warned_of(window, panel, model, lead, warns):
+    model.script = lambda _: says("N")
+    show(window, replace(strip(), leads=(Lead(lead),), default_lead=lead))
+    assert panel.scope.text().startswith(f"Lead {lead}")
+    assert (f"may misread lead {lead}" in panel.note.text()) == warns

@@ -1,0 +1,1 @@
+"""The table of results: every listed record analysed, in a window of its own."""
