@@ -92,3 +92,8 @@ def test_beats_are_settled_unless_a_user_has_corrected_them():
 def test_senseless_thresholds_are_refused(limits):
     with pytest.raises(EcgError):
         Thresholds(**limits)
+
+
+def test_asystole_that_ends_in_noise_is_a_pause_up_to_there():
+    assert derived(beating("NNN", [1, 12], Episode(9, 14, "noise"))) == [("pause", 2, 9)]
+    assert derived(beating("NNN", [1, 12], Episode(9, 14, "noise", "user"))) == []

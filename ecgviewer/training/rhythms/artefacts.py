@@ -1,14 +1,15 @@
 """Invented noise of the kinds that are mistaken for beats or for fibrillation."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from ecgviewer.beats.conditioning import WORK_RATE
-from ecgviewer.models.rhythms.inputs import RATE, waveform
+from ecgviewer.models.rhythms.inputs import RATE, waveform, without_drift
 from ecgviewer.records.simulated.waves import band_noise
 from ecgviewer.signals import Floats
 from ecgviewer.training.detector.sources import log_uniform, noise
 
-__all__ = ["invented_noise", "log_uniform", "lost_contact", "resembles_vf", "tremor"]
+__all__ = ["invented_noise", "log_uniform", "lost_contact", "movement", "resembles_vf", "tremor"]
 
 _VF_BAND_HZ = (2.5, 8.0)
 
@@ -17,6 +18,15 @@ def invented_noise(rng: np.random.Generator, size: int) -> Floats:
     """Return `size` samples at `RATE` of hiss, movement, jumps, spikes or hum, of unit variance."""
     x = waveform(noise(rng, size * WORK_RATE // RATE).astype(float), WORK_RATE)
     return np.asarray(x / (x.std() + 1e-9), np.float32)
+
+
+def movement(rng: np.random.Generator, size: int) -> Floats:
+    """Return smooth swings of unit variance, which unlike VF have no frequency of their own."""
+    x = band_noise(rng, size, RATE, log_uniform(rng, 0.1, 1.2), log_uniform(rng, 1.2, 9))
+    if rng.random() < 0.5:
+        x = gaussian_filter1d(x, rng.uniform(1, 4))
+    x = without_drift(x * np.exp(rng.uniform(0, 0.7) * band_noise(rng, size, RATE, 0.1, 0.7)))
+    return np.asarray(x / x.std(), np.float32)
 
 
 def tremor(rng: np.random.Generator, size: int) -> Floats:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ecgviewer.beats import detect_r_peaks
 from ecgviewer.beats.conditioning import windows_at
@@ -38,6 +39,8 @@ UNKNOWN = -1
 _BEATING_WITHIN_S = 0.6
 _STILL_BEYOND_S = 0.9
 _WFDB_DEFAULT_RATE = 250
+_UNEVEN_STEP = 0.07
+_JUDGED_BEATS = 21
 _ALIKE = 0.85
 _COMPARED_BEATS = 8
 _FASTEST_PLAIN_VT_HZ = 3.0
@@ -112,6 +115,18 @@ def _is_plain_vt(x: Floats) -> bool:
     return bool(likeness[period] > 0.6 and period > RATE / _FASTEST_PLAIN_VT_HZ)
 
 
+def _may_be_af(intervals: Floats, types: NDArray[np.str_]) -> Mask:
+    """Tell where N beats are so uneven that they may be AF, in a record that marks no rhythms."""
+    normal = types == "N"
+    steps = np.abs(np.diff(np.log(np.maximum(intervals, 0.1)), prepend=np.nan))
+    counted = normal & np.roll(normal, 1) & np.roll(normal, 2) & np.isfinite(steps)
+    uneven, total = (
+        uniform_filter1d(chosen.astype(float), _JUDGED_BEATS)
+        for chosen in (counted & (steps > _UNEVEN_STEP), counted)
+    )
+    return np.asarray(maximum_filter1d(uneven > 0.4 * total + 0.05, _JUDGED_BEATS))
+
+
 def _mark_rhythm(span: Span, x: Floats, states: Bits, af: Bits) -> None:
     first, end = round(span.start * RATE), round(span.stop * RATE)
     label = episode_label_of(span.label)
@@ -166,6 +181,9 @@ def leads_of(record: Record, name: str, kind: str) -> list[Lead]:
             states = np.where(near_clear, MAY_BEAT, NOT_VF).astype(np.int8)
         whole = {"typed": 0, "sinus": 0, "other": 0, "af": 1}.get(kind, UNKNOWN)
         af = np.full(len(x), whole, np.int8)
+        if kind == "typed" and len(beats) and not record.annotations.rhythms:
+            doubtful = _may_be_af(np.diff(peaks, prepend=np.nan) / record.fs, types)
+            af[np.interp(np.arange(len(x)), beats, doubtful) > 0] = UNKNOWN
         for span in record.annotations.rhythms:
             _mark_rhythm(span, x, states, af)
         lost = np.interp(np.arange(len(x)) * record.fs / RATE, np.arange(len(y)), np.isnan(y)) > 0
@@ -184,4 +202,7 @@ def read_sequence(header: Path, name: str) -> BeatSequence:
         first, end = np.searchsorted(times, [span.start, span.stop])
         af[first:end] = {"AF": 1, "AFL": UNKNOWN}.get(episode_label_of(span.label), 0)
     types = np.array([beat_type_of(symbol) for symbol in annotations.symbols], "U1")
-    return BeatSequence(name, np.diff(times, prepend=np.nan).astype(np.float32), types, af)
+    intervals = np.diff(times, prepend=np.nan).astype(np.float32)
+    if len(times) and not annotations.rhythms:
+        af[_may_be_af(intervals, types)] = UNKNOWN
+    return BeatSequence(name, intervals, types, af)

@@ -128,7 +128,7 @@ class Splicer:
         x = x[:length]
         if af.any():
             f_waves = fibrillation_waves(rng, length, RATE, rng.uniform(4.5, 8.5))
-            x += af * log_uniform(rng, 0.004, 0.09) * f_waves
+            x += af * log_uniform(rng, 0.004, 0.11) * f_waves
         states = states_of_beats(times[~blocked], length)
         # Nothing of the atria shows during a run of V beats.
         hidden = np.interp(np.arange(length), times, np.convolve(types == "V", [1, 1, 1], "same"))
@@ -140,8 +140,9 @@ class Splicer:
         """Return the positions and types of the beats, and 1 for each that is in AF."""
         rng = self.rng
         intervals, types, af = self.sequences.stretch(80)
-        intervals = np.clip(np.nan_to_num(intervals, nan=0.8), 0.26, 2.5)
-        af = np.maximum(af, 0)
+        while (af == UNKNOWN).mean() > 0.1:
+            intervals, types, af = self.sequences.stretch(80)
+        intervals, af = np.clip(np.nan_to_num(intervals, nan=0.8), 0.26, 2.5), np.maximum(af, 0)
         if af.any() and rng.random() < 0.25:
             # As irregular as AF, but with a P wave before each beat.
             early = (types != "V") & (intervals < np.quantile(intervals, rng.uniform(0, 0.5)))

@@ -12,6 +12,7 @@ from ecgviewer.training.rhythms.artefacts import (
     invented_noise,
     log_uniform,
     lost_contact,
+    movement,
     resembles_vf,
     tremor,
 )
@@ -42,13 +43,14 @@ SHARES = {
     "unlabelled": 0.01,
     "simulated": 0.02,
     "spliced": 0.21,
-    "noise": 0.04,  # with no heart in it
+    "noise": 0.055,  # with no heart in it
 }
 """How often each kind of window is drawn."""
 
 _TIME = np.arange(SIZE)
 _MIDDLES = _TIME[CELL // 2 :: CELL]
-_NOISE_TRACKS = 600
+_NEIGHBOURING = uniform_filter1d(np.eye(CELLS), 3, axis=0, mode="nearest").clip(0) / CELL
+_NOISE_TRACKS = 1200
 # The size of added noise, as a share of the signal's, up to which a cell is surely readable and
 # from which it surely is not.
 _BEAT_NOISE = (0.15, 0.32)
@@ -58,12 +60,13 @@ _VF_NOISE = (0.6, 1.6)
 
 def _sharp(x: Floats) -> Floats:
     """Keep what is as steep as a QRS complex."""
-    return np.asarray(x - uniform_filter1d(x, 13))
+    return np.asarray(x - np.convolve(x, np.full(13, 1 / 13), "same"))
 
 
 def _cell_rms(x: Floats) -> Floats:
-    power = uniform_filter1d((x * x).reshape(CELLS, CELL).mean(axis=1), 3, mode="nearest")
-    return np.sqrt(np.maximum(power, 0))
+    """Return the root mean square of `x` in each cell and its two neighbours."""
+    cells = x.reshape(CELLS, CELL)
+    return np.sqrt(_NEIGHBOURING @ np.einsum("ij,ij->i", cells, cells))
 
 
 class Windows:
@@ -88,6 +91,7 @@ class Windows:
         self._splicer = Splicer([group for group in normal if group], ventricular, sequences, rng)
         recorded = [*noises, *(lead.x for lead in leads.get("noisy", ()) if lead.clear.sum() < 3)]
         self._invented = [invented_noise(rng, 2 * SIZE) for _ in range(_NOISE_TRACKS)]
+        self._invented += [movement(rng, 2 * SIZE) for _ in range(_NOISE_TRACKS // 2)]
         self._recorded = [x for x in recorded if len(x) > SIZE] or self._invented
         self._tremors = [tremor(rng, 2 * SIZE) for _ in range(_NOISE_TRACKS // 3)]
         at_hand = {*self._leads, "noise", "monomorphic"}
@@ -208,13 +212,13 @@ class Windows:
         track = tracks[self._rng.integers(len(tracks))]
         first = self._rng.integers(len(track) - SIZE)
         x = track[first : first + SIZE].astype(float)
-        return np.asarray(x[:: self._rng.choice([-1, 1])] / (x.std() + 1e-6))
+        return np.asarray((x if self._chance(0.5) else x[::-1]) / np.sqrt(x @ x / SIZE + 1e-12))
 
     def _noise(self) -> Floats:
         return self._track(self._recorded if self._chance(0.4) else self._invented)
 
     def _noise_alone(self) -> tuple[Floats, Bits, Bits]:
-        x = self._noise() + self._noise() * log_uniform(self._rng, 0.03, 1)
+        x = self._noise() + self._noise() * log_uniform(self._rng, 0.005, 1)
         x *= log_uniform(self._rng, 0.15, 1)
         states = np.full(CELLS, MAY_BE_NOISE | MAY_FIBRILLATE * resembles_vf(x), np.int8)
         states[_cell_rms(x) < 0.1 * max(1, np.abs(x).max() / 2)] |= MAY_BE_STILL
@@ -233,7 +237,7 @@ class Windows:
                 level = log_uniform(rng, 0.08, 0.6 if shaking else 2.5)
             added += level * noise
         peaks = np.abs(_sharp(x)).reshape(-1, 5 * CELL).max(axis=1)
-        qrs = max(float(np.median(peaks)), 0.25)
+        qrs = max(float(np.sort(peaks)[len(peaks) // 2]), 0.25)
         size, sharp_size = _cell_rms(added), _cell_rms(_sharp(added))
         fibrillating, still = states == MAY_FIBRILLATE, states == MAY_BE_STILL
         share = np.maximum(sharp_size, 0.25 * size) / qrs
