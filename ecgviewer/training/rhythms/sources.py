@@ -124,7 +124,9 @@ def _may_be_af(intervals: Floats, types: NDArray[np.str_]) -> Mask:
         uniform_filter1d(chosen.astype(float), _JUDGED_BEATS)
         for chosen in (counted & (steps > _UNEVEN_STEP), counted)
     )
-    return np.asarray(maximum_filter1d(uneven > 0.4 * total + 0.05, _JUDGED_BEATS))
+    # Nobody types a beat as S in AF.
+    near_s = maximum_filter1d(types == "S", _JUDGED_BEATS)
+    return np.asarray(maximum_filter1d(uneven > 0.4 * total + 0.05, _JUDGED_BEATS) & ~near_s)
 
 
 def _mark_rhythm(span: Span, x: Floats, states: Bits, af: Bits) -> None:
