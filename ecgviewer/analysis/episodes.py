@@ -23,6 +23,7 @@ _TACHY_INTERVALS = 12
 _HYSTERESIS = 0.1
 # The edges of VF and noise are uncertain, so a stillness that borders on them must be this long.
 _ASYSTOLE_S = 4.0
+_SHORT_KERNEL = 8
 
 
 @dataclass(frozen=True)
@@ -65,17 +66,20 @@ def settle(findings: Findings) -> Findings:
     There are no beats inside VF. No beat is S inside AF, where every beat may look early, and in
     noise an S or V beat becomes Q, unknown. A beat that a user has corrected stays as it is.
     """
-    beats, times = findings.beats, findings.times
-    automatic, half_sample = ~beats.corrected, 0.5 / findings.fs
+    beats, half_sample = findings.beats, 0.5 / findings.fs
 
-    def strictly_inside(label: str) -> Mask:
-        spans = findings.spans(label) + np.array([half_sample, -half_sample])
-        return automatic & inside_spans(times, spans[spans[:, 0] <= spans[:, 1]])
+    def within(label: str, margin: float) -> Mask:
+        spans = (findings.spans(label) + np.array([margin, -margin])) * findings.fs
+        chosen = np.zeros(len(beats), bool)
+        for first, end in np.searchsorted(beats.samples, np.ceil(spans).astype(np.int64)).tolist():
+            chosen[first:end] = True
+        return chosen & ~beats.corrected
 
     types = beats.types.copy()
-    types[automatic & (types == "S") & inside_spans(times, findings.spans("AF"))] = "N"
-    types[((types == "S") | (types == "V")) & strictly_inside("noise")] = "Q"
-    return replace(findings, beats=replace(beats, types=types)[~strictly_inside("VF")])
+    types[(types == "S") & within("AF", -half_sample)] = "N"
+    types[((types == "S") | (types == "V")) & within("noise", half_sample)] = "Q"
+    settled, fibrillating = replace(beats, types=types), within("VF", half_sample)
+    return replace(findings, beats=settled[~fibrillating] if fibrillating.any() else settled)
 
 
 def derive_episodes(
@@ -114,12 +118,19 @@ def _window_sums(values: Floats | Mask, width: int) -> Floats:
     """Return the sum of every `width` neighbours; NaN where one of them is NaN."""
     if len(values) < width:
         return np.empty(0)
+    # NumPy has a much faster loop for short kernels.
+    if width > _SHORT_KERNEL and width % 2 == 0:
+        halves = _window_sums(values, width // 2)
+        return halves[: -width // 2] + halves[width // 2 :]
     return np.convolve(values, np.ones(width), "valid")
 
 
 def _covered(windows: Mask, width: int) -> Mask:
     """Tell for each interval whether it lies in one of the chosen `windows` of `width`."""
-    return np.convolve(windows, np.ones(width)) > 0 if len(windows) else windows
+    covered = np.zeros(len(windows) + width - 1, bool)
+    for shift in range(width):
+        covered[shift : shift + len(windows)] |= windows
+    return covered
 
 
 def _fast_runs(chosen: Mask, intervals: Floats, bpm: float) -> Indices:
@@ -154,12 +165,19 @@ def _beyond_rate(excess: Floats, width: int) -> Indices:
     certain = (means > 1e-9) & (_window_sums(beyond, width) >= width / 2)
     if not certain.any():
         return np.empty((0, 2), np.int64)
-    members = np.flatnonzero(_covered(certain, width) & beyond)
-    stretches = true_runs(_covered(means > -_HYSTERESIS, width))
-    first, end = np.searchsorted(members, stretches).T
-    first, end = first[end > first], end[end > first]
-    ranges = np.column_stack([members[first], members[end - 1] + 1])
-    return ranges[ranges[:, 1] - ranges[:, 0] >= width]
+    cores = _covered(certain, width)
+    members, totals = np.flatnonzero(cores & beyond), np.append(0, np.nancumsum(excess))
+
+    def trimmed(stretches: Mask) -> Indices:
+        first, end = np.searchsorted(members, true_runs(stretches)).T
+        first, end = first[end > first], end[end > first]
+        ranges = np.column_stack([members[first], members[end - 1] + 1])
+        lengths = ranges[:, 1] - ranges[:, 0]
+        return ranges[(lengths >= width) & (np.diff(totals[ranges])[:, 0] > 1e-9 * lengths)]
+
+    # Cores are joined across a lull only if the whole is still beyond the limit on average.
+    joined, apart = trimmed(_covered(means > -_HYSTERESIS, width)), trimmed(cores)
+    return np.concatenate([joined, apart[~inside_spans(apart[:, 0] + 0.5, joined + 0.0)]])
 
 
 def _pauses(findings: Findings, intervals: Floats, shortest: float) -> Floats:

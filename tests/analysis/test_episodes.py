@@ -46,7 +46,7 @@ def test_rates_follow_the_thresholds():
 
 
 def test_a_rate_that_hovers_about_the_limit_is_one_episode():
-    hovering = beating("N" * 61, np.tile([1.25] * 5 + [1.15] * 5, 6))
+    hovering = beating("N" * 61, np.tile([1.3] * 5 + [1.15] * 5, 6))
     assert [label for label, *_ in derived(hovering)] == ["brady"]
 
 
@@ -97,3 +97,14 @@ def test_senseless_thresholds_are_refused(limits):
 def test_asystole_that_ends_in_noise_is_a_pause_up_to_there():
     assert derived(beating("NNN", [1, 12], Episode(9, 14, "noise"))) == [("pause", 2, 9)]
     assert derived(beating("NNN", [1, 12], Episode(9, 14, "noise", "user"))) == []
+
+
+def test_the_mean_rate_of_an_episode_is_beyond_its_limit():
+    rng = np.random.default_rng(0)
+    intervals = np.repeat(rng.choice([0.58, 0.63, 1.12, 1.22], 200), 20) + rng.normal(0, 0.04, 4000)
+    findings = beating("N" * 4001, intervals)
+    rates = {"brady": [], "tachy": []}
+    for episode in derive_episodes(findings):
+        inside = (findings.times > episode.start) & (findings.times <= episode.stop)
+        rates[episode.label].append(60 * inside.sum() / episode.duration)
+    assert max(rates["brady"]) < 50 and min(rates["tachy"]) > 100

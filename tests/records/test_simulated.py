@@ -92,3 +92,16 @@ def test_a_scene_has_its_event_after_some_sinus_beats(name, label, duration):
         (times > event.start + 0.01) & (times < event.stop - 0.01)
     ]
     assert "".join(inside) == ("V" * 7 if label == "VT" else "")
+
+
+def test_the_twelve_leads_are_those_of_a_normal_heart():
+    record = simulated_record("12-lead")
+    y = {name: record.signal(name) for name in record.lead_names}
+    assert len(y) == 12 and record.default_lead == "II"
+    assert np.allclose(y["III"], y["II"] - y["I"]) and np.allclose(-2 * y["aVR"], y["I"] + y["II"])
+    beat = record.annotations.beats[3]
+    balance = {
+        name: v[beat - 30 : beat + 30].max() + v[beat - 30 : beat + 30].min()
+        for name, v in y.items()
+    }
+    assert max(balance["aVR"], balance["V1"], balance["V2"]) < 0 < min(balance["II"], balance["V5"])

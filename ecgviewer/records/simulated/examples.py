@@ -7,6 +7,7 @@ import numpy as np
 
 from ecgviewer.errors import EcgError
 from ecgviewer.records.record import Annotations, Lead, Record, Span, Tone
+from ecgviewer.records.simulated.clinical import SETTINGS, simulate_leads
 from ecgviewer.records.simulated.rhythms import RHYTHMS, simulate_rhythm
 from ecgviewer.records.simulated.scenes import SCENES, simulate_scene
 from ecgviewer.records.simulated.waves import (
@@ -31,6 +32,8 @@ EXAMPLES = {
     "vt": RHYTHMS["vt"].title,
     "vf": "Ventricular fibrillation",
     "pause": "A pause",
+    "12-lead": "Twelve leads",
+    "holter": "Two-hour Holter",
     "noise": "Noisy recording",
     "tones": "Test tones",
 }
@@ -52,30 +55,41 @@ def simulated_record(
 ) -> Record:
     """Return one of `EXAMPLES` or `RHYTHMS`, with its true beats as annotations.
 
-    An ECG lasts 30 s at 300 Hz unless told otherwise; "tones" lasts 500 s at 10 Hz.
+    Args:
+        name: Which one.
+        duration: Its length in seconds. By default an ECG lasts 30 s, "12-lead" 10 s, "holter"
+            two hours and "tones" 500 s.
+        fs: Its sampling rate in Hz. By default these are 300, 500, 128 and 10.
+        seed: Each seed gives another record of the same kind.
     """
     if name not in TITLES:
         raise EcgError(f"There is no example {name!r}; choose from {', '.join(TITLES)}.")
-    tones = name == "tones"
-    rate = as_rate((10 if tones else 300) if fs is None else fs)
-    seconds = (500 if tones else 30) if duration is None else duration
+    tones, setting = name == "tones", SETTINGS.get(name)
+    usual = (setting.fs, setting.duration) if setting else (10, 500) if tones else (300, 30)
+    rate = as_rate(usual[0] if fs is None else fs)
+    seconds = usual[1] if duration is None else duration
     if not 1 <= seconds * rate < math.inf:
         raise EcgError(f"An example must last one sample or more, not {duration!r} s.")
     size = round(seconds * rate)
     rng = np.random.default_rng(seed)
     if tones:
-        y, annotations, lead = _tones(rng, size, rate), Annotations(), Lead("y", unit="")
+        y, annotations, leads = _tones(rng, size, rate), Annotations(), [Lead("y", unit="")]
+    elif setting:
+        y, annotations = simulate_leads(name, rng, size, rate)
+        leads = [Lead(lead) for lead in setting.leads]
     else:
         other = simulate_scene if name in SCENES else _ecg
-        simulate = simulate_rhythm if name in RHYTHMS else other
-        (y, annotations), lead = simulate(name, rng, size, rate), Lead("I")
+        y, annotations = (simulate_rhythm if name in RHYTHMS else other)(name, rng, size, rate)
+        leads = [Lead("I")]
+    signals = np.atleast_2d(y)
     return Record(
         name=f"{TITLES[name]} (simulated)",
         fs=rate,
         n_samples=size,
-        leads=(lead,),
-        default_lead=lead.name,
-        source=lambda _, first, end: y[first:end].copy(),
+        leads=tuple(leads),
+        default_lead="II" if setting else leads[0].name,
+        source=lambda lead, first, end: signals[lead, first:end].copy(),
+        start_time=setting.start_time if setting else None,
         format="Simulated",
         annotations=annotations,
         simulated=True,
