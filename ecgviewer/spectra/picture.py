@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,11 @@ class Picture:
     start: float
     stop: float
     f0: float
+
+    @cached_property
+    def top(self) -> float:
+        """The picture's `top_level`, which is found only when it is first asked for."""
+        return top_level(self)
 
     def value_at(self, time: float, frequency: float) -> float:
         rows, columns = self.values.shape

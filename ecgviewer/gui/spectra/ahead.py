@@ -54,7 +54,9 @@ class NextPage:
 
         def job(task: Task) -> dict[Key, Frame]:
             outcomes = {key: self._compute(request, task) for key, request in expected.items()}
-            return {key: each for key, each in outcomes.items() if isinstance(each, Frame)}
+            frames = {key: each for key, each in outcomes.items() if isinstance(each, Frame)}
+            # Asking for the levels finds them here, and not while the page is turned.
+            return {key: frame for key, frame in frames.items() if frame.picture.top > 0}
 
         if expected:
             self._expected, self._frames = expected, None

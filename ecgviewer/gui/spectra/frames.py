@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 from ecgviewer.signals import Progress
 from ecgviewer.spectra import METHODS
 from ecgviewer.spectra.parameters import M, rows_below_nyquist
-from ecgviewer.spectra.picture import Picture, top_level
+from ecgviewer.spectra.picture import Picture
 from ecgviewer.spectra.view import View, ViewRequest
 
 _SAME_TIME = 1e-6  # s; two ways to add up to one page differ by rounding
@@ -29,11 +28,6 @@ class Frame:
     view: View
     picture: Picture
 
-    @cached_property
-    def top(self) -> float:
-        """The magnitude that suits the top of the colour bar. A drag does not ask for it."""
-        return top_level(self.picture)
-
     def cut_for(self, request: ViewRequest) -> "Frame | None":
         """Return the frame for `request` from this one's lowest rows, or None if it has too few."""
         mine, rows = self.view.request, request.settings["m"]
@@ -47,6 +41,8 @@ class Frame:
             settings={**whole.settings, "m": rows},
         )
         view = replace(self.view, request=request, spectrogram=result)
+        if rows == mine.settings["m"]:
+            return Frame(view, self.picture)  # with its level, if that has been found
         return Frame(view, replace(self.picture, values=self.picture.values[:rows]))
 
 

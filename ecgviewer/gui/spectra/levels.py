@@ -44,7 +44,7 @@ class Levels:
             if hold is None or hold.scene != self._scene(request):
                 self._holds.pop(method, None)
                 final = all(map(self._engine.is_current, keys))
-                self._take(method, "top", max(frame.top for frame in frames), final)
+                self._take(method, "top", max(frame.picture.top for frame in frames), final)
                 if final:
                     self._holds[method] = _Hold(self._scene(request), request.settings)
         return self._levels.get((method, "top"), 1.0)

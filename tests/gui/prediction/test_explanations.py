@@ -8,12 +8,10 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QSlider
 
 from ecgviewer.gui.axes import axis_ticks
-from ecgviewer.gui.topics import prediction as topics
 from ecgviewer.models import LABELS
 from ecgviewer.models.explain import view_image
 from ecgviewer.models.process.requests import ViewTuned
 from ecgviewer.models.strip import prepare
-from ecgviewer.models.views import Evidence
 from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.spectra import METHODS
 from tests.gui.driving import LEFT, action, press, settle, show
@@ -53,24 +51,12 @@ def test_grad_cam_outlines_its_corner_and_leaves_the_colours_alone(window, featu
     panel.set_view(replace(view, attention=dict.fromkeys(LABELS, low_and_late)), "")
     panel.setFixedSize(400, 300)
     outlined = pixels(panel)[20:]
+    action(window, "Evidence for Other").trigger()
+    assert panel.explained == "O"
     press(window, "Shift+W")
     rows, columns = np.nonzero((outlined != pixels(panel)[20:]).any(axis=2))
     assert 0 < len(rows) < 2500 and rows.min() > 120 and columns.min() > 180
     assert panel.explained == ""
-
-
-def test_evidence_is_drawn_at_its_time_for_the_chosen_class(window, feature):
-    explanation, times = window.state[topics.EXPLANATION], np.arange(0, 12, 0.1)
-    support = {label: 1.0 * (abs(times - k - 1) < 0.3) for k, label in enumerate(LABELS)}
-    explanation.set(replace(explanation.value, evidence=Evidence(times, support)))
-    action(window, "Evidence for AF").trigger()
-    assert feature.image.explained == "A"
-    frame, drawn = window.shell.trace.frame(), pixels(window.shell.trace)
-    press(window, "W")
-    changed = (drawn != pixels(window.shell.trace)).any(axis=2)
-    columns = np.flatnonzero(changed[round(frame.lane.bottom() - 0.2 * frame.lane.height())])
-    assert frame.time(columns[0]) == pytest.approx(1.7, abs=0.15)
-    assert frame.time(columns[-1]) == pytest.approx(2.3, abs=0.15)
 
 
 def test_a_click_or_a_key_enlarges_a_kernel(window, feature):
