@@ -9,9 +9,10 @@ from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from ecgviewer.findings import Findings
 from ecgviewer.gui import shapes
-from ecgviewer.gui.plots import LEFT_GUTTER, TimeAxis
+from ecgviewer.gui.plots import LEFT_GUTTER
 from ecgviewer.gui.point_plot import PointPlot
 from ecgviewer.gui.state import ViewerState
+from ecgviewer.gui.timefmt import time_ticks
 from ecgviewer.gui.topics.beats import WHY_NO_BEATS
 from ecgviewer.gui.topics.findings import FINDINGS, why_no_findings
 from ecgviewer.gui.when_shown import WhenShown
@@ -61,8 +62,8 @@ class _Scale:
 
 
 class _IntervalPlot(PointPlot):
-    def __init__(self, state: ViewerState, title: str, **options: object) -> None:
-        super().__init__(state, f"{title} (ms)", **options)
+    def __init__(self, state: ViewerState, title: str) -> None:
+        super().__init__(state, f"{title} (ms)")
         self._name, self._unit, self._remark = title, "ms", ""
         self.set_tip("Click a point to go to its beat. Draw a loop around some to retype them.")
         WhenShown(self, state, self._show, state.record, state[FINDINGS], state[WHY_NO_BEATS])
@@ -91,13 +92,20 @@ class Tachogram(_IntervalPlot):
     """Each interval at the time of the beat that ends it."""
 
     def __init__(self, state: ViewerState) -> None:
-        axes = {"bottom": TimeAxis("bottom")}
-        super().__init__(state, "RR intervals", axisItems=axes)
+        super().__init__(state, "RR intervals")
+        self.view_box.sigResized.connect(self._mark_times)
+        state.watch(self._mark_times, state.record, state.clock)
         state.watch(self.viewport().update, state.cursor, now=False)
 
     def plot_intervals(self, findings: Findings, scale: _Scale) -> None:
         self.view_box.setRange(xRange=(0, findings.stop), yRange=scale.limits, padding=0)
         self.set_points(findings.times[1:], scale.values, findings.beats[1:])
+
+    def _mark_times(self) -> None:
+        record, digit = self.state.record.value, self.fontMetrics().horizontalAdvance("0")
+        duration, width = record.duration if record else 0.0, self.data_area().width()
+        ticks = time_ticks(0, duration, width, digit, self.state.clock.value)
+        self.getAxis("bottom").setTicks([ticks])
 
     def paint_guides(self, painter: QPainter, area: QRectF) -> None:
         theme, cursor = self.state.theme.value, self.state.cursor.value

@@ -28,8 +28,8 @@ class PointPlot(Plot):
     would redraw every point.
     """
 
-    def __init__(self, state: ViewerState, title: str, **options: object) -> None:
-        super().__init__(state, title, "", "", **options)
+    def __init__(self, state: ViewerState, title: str) -> None:
+        super().__init__(state, title)
         self._points: Floats = np.empty((0, 2))
         self._beats = Beats()
         self._cloud: tuple[object, QImage] | None = None

@@ -17,6 +17,7 @@ from ecgviewer.signals import Indices, Mask
 Order = Literal["time", "longest", "fastest", "slowest"]
 
 _TELLING_ORDERS: dict[str, Order] = {"brady": "slowest", "tachy": "fastest"}
+_OPENING_KINDS = tuple(map(Kind, ("VF", "VT", "pause", "AF", "SVT")))
 _SAME_PLACE_S = 0.15  # a file and a detector mark one beat this far apart at most
 
 
@@ -40,7 +41,7 @@ class Filter:
 FOUND: tuple[Source, ...] = ("model", "user")
 _FILTER = Topic(Filter(), "record")
 _REVIEW_FILTER = Topic[Filter | None](None, "record")
-"""Review has a filter of its own. It begins with the most urgent kind that was found."""
+"""Review has a filter of its own. It begins with the first of `_OPENING_KINDS` that was found."""
 
 
 class Rows:
@@ -195,4 +196,5 @@ class Listing:
         state = self._state
         untouched, event = state[_REVIEW_FILTER].value is None, state[SELECTED_EVENT].value
         if untouched and state.workspace.value == "review" and state[COMPLETE].value:
-            self.choose_kind(event.kind if event else self.kind_to_check())
+            urgent = self.kind_to_check()
+            self.choose_kind(event.kind if event else urgent if urgent in _OPENING_KINDS else None)

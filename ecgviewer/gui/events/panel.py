@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import (
     QHeaderView,
     QMenu,
     QSizePolicy,
-    QStackedLayout,
+    QStackedWidget,
     QTableView,
     QVBoxLayout,
     QWidget,
@@ -85,7 +85,7 @@ class EventPanel(QWidget):
         self.caveat.setContentsMargins(6, 2, 6, 2)
         self.buttons = [action_button(action) for action in buttons]
         self.buttons += [menu_button(title, menu) for title, menu in menus.items()]
-        self._pages = QStackedLayout()
+        self._pages = QStackedWidget()
         self._set_up_list(shell, wide)
         self._lay_out(wide)
 
@@ -94,6 +94,7 @@ class EventPanel(QWidget):
         self.unchecked.clicked.connect(lambda on: listing.change_filter(unchecked_only=on))
         shown = (*listing.inputs, state[COMPLETE], state[WHY_NO_BEATS], state.record, state.theme)
         WhenShown(self, state, self._show_rows, *shown)
+        state.watch(present(self.list.viewport()).update, state.clock, now=False)
         WhenShown(self, state, self._show_selection, state[SELECTED_EVENT], *listing.filters)
 
     def showEvent(self, event: QShowEvent | None) -> None:
@@ -136,7 +137,7 @@ class EventPanel(QWidget):
         self._pages.addWidget(self.message)
         listing.addLayout(filters)
         listing.addWidget(self.caveat)
-        listing.addLayout(self._pages, 1)
+        listing.addWidget(self._pages, 1)
         if wide:
             filters.addStretch()
         (filters if wide else listing).addLayout(verdicts)
@@ -173,6 +174,8 @@ class EventPanel(QWidget):
             return "Nothing here is left to check."
         if len(rows.table):
             return "No event passes this filter."
+        if self.caveat.text():
+            return ""
         so_far = "" if state[COMPLETE].value else " so far"
         return why_no_findings(state) or f"No episodes or ectopic beats were found{so_far}."
 

@@ -97,7 +97,7 @@ class EventDelegate(QStyledItemDelegate):
         self._state, self._model, self._strips, self._wide = state, model, strips, wide
         self._font, self._bold = small_font(parent), small_font(parent, bold=True)
         self._picture = lru_cache(_MOST_PICTURES)(self._draw)
-        state.watch(self._picture.cache_clear, state.record, now=False)
+        state.watch(self._picture.cache_clear, state.record, state.clock, now=False)
         self._line = QFontMetrics(self._bold).height() + 3
         self.row_height = self._line + (10 if wide else _STRIP_HEIGHT + 5)
 

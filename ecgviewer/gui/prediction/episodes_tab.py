@@ -88,7 +88,13 @@ class EpisodesTab(QWidget):
         self.classes = QWidget()
         self._lay_out()
         WhenShown(
-            self, state, self._show_episodes, state.record, state[FINDINGS], state[WHY_NO_BEATS]
+            self,
+            state,
+            self._show_episodes,
+            state.clock,
+            state.record,
+            state[FINDINGS],
+            state[WHY_NO_BEATS],
         )
         WhenShown(self, state, self._show_selection, state[SELECTED_EVENT])
         WhenShown(

@@ -57,7 +57,7 @@ class HourPage(Strip):
         self.setMinimumHeight(4 * _LEAST_LINE_PX)
         state.watch(self._forget, state.record, now=False)
         WhenShown(self, state, self._read, state.record, state.lead, state.view, self.page_s)
-        state.watch(self.refresh, state[FINDINGS], state.theme)
+        state.watch(self.refresh, state[FINDINGS], state.theme, state.clock)
 
     def turn(self, pages: int) -> None:
         record, length = self.state.record.value, self.page_s.value

@@ -102,7 +102,7 @@ class HoursTable(QTableView):
         rows.setDefaultSectionSize(self.fontMetrics().height() + 4)
         self.clicked.connect(self._go_to)
         self.activated.connect(self._go_to)
-        WhenShown(self, state, self._show, state[FIGURES])
+        WhenShown(self, state, self._show, state[FIGURES], state.clock)
 
     def _show(self) -> None:
         bar, header = present(self.verticalScrollBar()), present(self.horizontalHeader())

@@ -19,6 +19,7 @@ _STANDARD_STRETCH_S = 300
 _WHOLE, _STANDARD, _IN_VIEW, _TYPED = range(4)
 _SCOPES = ("Whole record", "5 min from here", "What is in view", "A stretch…")
 _TOO_FEW = "Those in AF or noise, and next to ectopic beats, do not count."
+_UNTYPED = "To measure HRV, give the family of normal beats the type N."
 _MEASURES = (
     ("mean_nn", "Mean NN", "{:,.0f} ms", "The mean normal-to-normal (NN) interval."),
     ("sdnn", "SDNN", "{:,.1f} ms", "The standard deviation of the NN intervals."),
@@ -56,7 +57,7 @@ class HrvPanel(QWidget):
         layout.addWidget(self.grid)
         layout.addStretch()
         state.watch(self._clear, state.record, state.lead)
-        WhenShown(self, state, self._measure, state[FINDINGS], state[HRV_STRETCH], state.record)
+        WhenShown(self, state, self._measure, state[FINDINGS], state[HRV_STRETCH], state.clock)
 
     def ask_for_stretch(self) -> None:
         state, record = self._state, self._state.record.value
@@ -113,7 +114,9 @@ class HrvPanel(QWidget):
     def _show(self, found: Hrv, stretch: TimeRange | None) -> None:
         where = "–".join(time_text(self._state, time) for time in stretch or ())
         count = f"{found.n_intervals:,} normal-to-normal intervals"
-        note = found.note if found.sdnn is not None else _TOO_FEW
+        findings, note = self._state[FINDINGS].value, found.note
+        if found.sdnn is None:
+            note = _UNTYPED if findings and findings.caveat else _TOO_FEW
         self.about.setText(f"{count}{f' in {where}' if where else ''}. {note}".strip())
         self.grid.show_rows(_rows(found))
 

@@ -51,7 +51,7 @@ class ReportStrips(QWidget):
         layout.setContentsMargins(8, 3, 6, 2)
         layout.addLayout(head)
         layout.addWidget(self.list, 1)
-        shell.state.watch(self._show, shell.state[EDITS])
+        shell.state.watch(self._show, shell.state[EDITS], shell.state.clock)
 
     def toggle_view(self) -> None:
         """Add the seconds in view, named after the selected event; or take them out again."""

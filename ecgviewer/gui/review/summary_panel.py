@@ -47,7 +47,7 @@ class SummaryPanel(QWidget):
         for widget in (label("Summary", "heading"), self.scope, self.caveat, self.grid):
             layout.addWidget(widget)
         shown = (state[FIGURES], state[WHY_NO_BEATS], state[COMPLETE], state.record)
-        WhenShown(self, state, self._show, *shown)
+        WhenShown(self, state, self._show, state.clock, *shown)
 
     def _show(self) -> None:
         state, figures = self._state, self._state[FIGURES].value
@@ -96,7 +96,7 @@ class SummaryPanel(QWidget):
                 yield self._counted(summary, name, Kind(name).name)
         if total := summary.checked + summary.rejected + summary.unchecked:
             meaning = f"Episodes that you accepted, changed or rejected ({summary.rejected:,})."
-            yield Row("Checked", f"{total - summary.unchecked:,} of {total:,} episodes", meaning)
+            yield Row("Episodes checked", f"{total - summary.unchecked:,} of {total:,}", meaning)
 
     def _counted(self, summary: Summary, name: str, title: str) -> Row:
         longest = summary.longest(name)

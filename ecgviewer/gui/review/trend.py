@@ -23,7 +23,7 @@ from ecgviewer.gui.state import TimeRange, ViewerState
 from ecgviewer.gui.timefmt import time_ticks
 from ecgviewer.gui.topics.beats import WHY_NO_BEATS, go_to_beat
 from ecgviewer.gui.topics.events import Event, Kind, go_to_event
-from ecgviewer.gui.topics.findings import THRESHOLDS, why_no_findings
+from ecgviewer.gui.topics.findings import THRESHOLDS, time_text, why_no_findings
 from ecgviewer.gui.trace.frame import Frame, draw_line, polygon
 from ecgviewer.gui.trace.strip import Strip
 from ecgviewer.gui.widgets import faded, plain_tip, small_font
@@ -42,8 +42,9 @@ _EPISODE_ROWS = {
 }
 _BEAT_ROWS = {"V beats": "V", "S beats": "S"}
 _RATE_SHARE, _RATE_HEIGHTS = 0.085, (56, 110)  # of the window's height, and its limits in px
+_HEADROOM_BPM = 8
 _REACH_PX = 6
-_DAY_S = 86_400
+_MIDNIGHT = "00:00:00"
 _TIP = (
     "The mean heart rate, in a band from the lowest to the highest over eight intervals. Click to "
     "go there, or click an episode to select it. Drag with Shift to choose a stretch for HRV."
@@ -64,7 +65,7 @@ class Trend(Strip):
         self.setToolTip(plain_tip(_TIP))
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         drawn = (state[FIGURES], state[THRESHOLDS], state[WHY_NO_BEATS], state.record, state.theme)
-        state.watch(self._lay_out, *drawn)
+        state.watch(self._lay_out, state.clock, *drawn)
         state.watch(self.update, state.view, state[HRV_STRETCH])
 
     def frame(self) -> Frame:
@@ -174,18 +175,13 @@ class Trend(Strip):
         self.refresh()
 
     def _paint_axis(self, painter: QPainter, frame: Frame) -> None:
-        record, metrics = self.state.record.value, painter.fontMetrics()
-        began = record.start_time if record else None
-        lag = began.hour * 3600 + began.minute * 60 + began.second if began else 0
-        width, foot = frame.rect.width(), self.height() - self._axis_height
-        ticks = time_ticks(lag, lag + frame.stop, width, 1.2 * metrics.horizontalAdvance("0"))
-        whole_minutes = all(time % 60 == 0 for time, _ in ticks)
-        for time, elapsed in ticks:
-            day, second = divmod(round(time), _DAY_S)
-            clock = f"{second // 3600:02}:{second // 60 % 60:02}"
-            clock = clock if whole_minutes else f"{clock}:{second % 60:02}"
-            clock = f"d{day + 1} {clock}" if frame.stop > _DAY_S and not second else clock
-            text, x = clock if began else elapsed, frame.x(time - lag)
+        clock, metrics = self.state.clock.value, painter.fontMetrics()
+        foot, digit = self.height() - self._axis_height, metrics.horizontalAdvance("0")
+        ticks = time_ticks(0, frame.stop, frame.rect.width(), 1.2 * digit, clock)
+        whole_minutes = clock is not None and all(text.endswith(":00") for _, text in ticks)
+        for time, tick in ticks:
+            text, x = time_text(self.state, time) if tick == _MIDNIGHT else tick, frame.x(time)
+            text = text.removesuffix(":00") if whole_minutes else text
             painter.fillRect(
                 QRectF(round(x), frame.rect.top(), 1, foot), faded(frame.theme.border, 0.7)
             )
@@ -199,8 +195,10 @@ class Trend(Strip):
         times, lowest, mean, highest = figures.trend
         if np.isnan(mean).all():
             return
-        low = min(float(np.nanmin(lowest)), limits.brady_bpm) - 8
-        high = max(float(np.nanmax(highest)), limits.tachy_bpm) + 6
+        low, high = float(np.nanmin(lowest)), float(np.nanmax(highest))
+        if not figures.findings.caveat:  # so that a steady rate looks steady
+            low, high = min(low, limits.brady_bpm), max(high, limits.tachy_bpm)
+        low, high = low - _HEADROOM_BPM, high + _HEADROOM_BPM
         scale = rect.height() / (high - low)
         step = next((s for s in (25, 50, 100, 200) if s * scale >= self._row_height + 2), 500)
         for bpm in range(math.ceil(max(low, 0) / step) * step, int(high), step):

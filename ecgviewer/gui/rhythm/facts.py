@@ -99,4 +99,5 @@ class RhythmFacts(QWidget):
     def _show(self, measures: Measures) -> None:
         for figure in FIGURES:
             self.values[figure.field].setText(figure.text(measures))
-        self.no_hrv.setVisible(bool(measures.get("heart_rate")) and measures["sdnn"] is None)
+        lacking = bool(measures.get("heart_rate")) and measures["sdnn"] is None
+        self.no_hrv.setVisible(lacking and not self.caveat.text())

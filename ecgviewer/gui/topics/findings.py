@@ -1,11 +1,11 @@
 """What is in the open record and what the user has said about it, for every feature to read."""
 
 from collections.abc import Callable
-from datetime import timedelta
 
-from ecgviewer.analysis import Thresholds, clock_time
+from ecgviewer.analysis import Thresholds
 from ecgviewer.findings import Findings
 from ecgviewer.gui.state import Topic, ViewerState
+from ecgviewer.gui.timefmt import format_moment
 from ecgviewer.gui.topics.beats import WHY_NO_BEATS
 from ecgviewer.review.edits import Change, Edits
 
@@ -54,11 +54,11 @@ def why_no_findings(state: ViewerState) -> str:
 
 
 def whose_findings(state: ViewerState) -> str:
-    """Say who is behind `FINDINGS`, such as "Found in II, edited by you"."""
+    """Say who is behind `FINDINGS`, such as "Found in lead II, edited by you"."""
     findings, analysis = state[FINDINGS].value, state[ANALYSIS].value
     if findings is None:
         return ""
-    whose = "The file's annotations" if state[FROM_FILE].value else f"Found in {findings.lead}"
+    whose = "The file's annotations" if state[FROM_FILE].value else f"Found in lead {findings.lead}"
     corrected = (
         findings.beats.corrected.any()
         or findings.rejected
@@ -70,14 +70,12 @@ def whose_findings(state: ViewerState) -> str:
 
 
 def time_text(state: ViewerState, seconds: float) -> str:
-    """Return a time of the open record: on the clock if it has one, else from its start.
+    """Return a time of the open record as the trace's axis shows it. Watch `state.clock`.
 
     Where one time of day could be either of two, the day is given too, as in "d2 14:05:09".
     """
-    record = state.record.value
-    began = record.start_time if record else None
-    text = clock_time(seconds, began)
-    if record and began and record.duration > _DAY_S:
-        day = ((began + timedelta(seconds=round(seconds))).date() - began.date()).days + 1
-        return f"d{day} {text}"
+    record, clock = state.record.value, state.clock.value
+    text = format_moment(seconds, clock)
+    if record and clock is not None and record.duration > _DAY_S:
+        return f"d{round(clock + seconds) // _DAY_S + 1} {text}"
     return text

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import QPoint, QPointF, Qt
+from PyQt6.QtCore import QEvent, QObject, QPoint, QPointF, Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtTest import QTest
 
@@ -60,7 +60,7 @@ def test_the_summary_and_the_hours_follow_the_clock_and_every_correction(window,
         "V couplets, runs": "0, 2",
         "AF burden": f"{af:.1%}",
         "Pauses ≥2 s": "2, up to 3.6 s",
-        "Checked": "0 of 5 episodes",
+        "Episodes checked": "0 of 5",
     }
     assert grid.values.items() >= expected.items()
     assert "bpm at 14:00:" in grid.values["Lowest"]
@@ -77,6 +77,8 @@ def test_the_summary_and_the_hours_follow_the_clock_and_every_correction(window,
     read = {name: [model.index(row, c).data() for row in range(3)] for name, c in columns.items()}
     assert read["From"] == ["13:59:00", "14:00:00", "All"]
     assert (read["V"], read["Pauses"]) == (["12", "–", "12"], ["–", "1", "1"])
+    action(window, "Show the time of day").trigger()
+    assert model.index(1, 0).data() == "1:00" and "bpm at 1:" in grid.values["Lowest"]
 
 
 def test_the_trend_goes_to_an_episode_and_chooses_a_stretch_for_hrv(window, record, review):
@@ -182,6 +184,20 @@ def test_strips_are_chosen_captioned_and_taken_out(window, record, review):
     assert window.state[EDITS].value.strips == (ReportStrip(*view, "Felt a thump"),)
     press(window, "H")
     assert review.strips.list.topLevelItemCount() == 0
+
+
+def test_no_panel_flashes_up_as_a_window_of_its_own(make_window, qapp):
+    class Spy(QObject):
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Type.Show and watched.isWidgetType() and watched.isWindow():
+                shown.append(watched)
+            return False
+
+    shown, spy = [], Spy()
+    qapp.installEventFilter(spy)
+    other = make_window("rhythm", "editing", "events", "review")
+    qapp.removeEventFilter(spy)
+    assert shown == [other]
 
 
 def test_nothing_is_counted_while_hidden_or_claimed_of_a_small_animal(
