@@ -13,8 +13,6 @@ from ecgviewer.models.process.link import Priority
 from ecgviewer.models.process.requests import Classify, Explain, is_long
 from ecgviewer.models.views import Explanation
 
-__all__ = ["Predictor", "failure_text"]
-
 
 class Predictor:
     """The class is always kept, since a report prints it; the explanation only in Spectra."""

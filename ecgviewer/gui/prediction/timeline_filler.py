@@ -8,7 +8,7 @@ import numpy as np
 from ecgviewer.gui.background import Task
 from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.inference.subject import Subject
-from ecgviewer.gui.prediction.predictor import failure_text
+from ecgviewer.gui.inference.wording import failure_text
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Topic
 from ecgviewer.gui.topics.prediction import SUBJECT, TIMELINE, TIMELINE_OBSTACLE

@@ -60,7 +60,7 @@ def test_a_long_record_gets_the_librarys_timeline_and_no_verdict(window):
     assert prediction.partial
     assert prediction.span == timeline.window(len(timeline) - 1)
     assert list(prediction.probabilities.values()) == pytest.approx(timeline.probabilities[-1])
-    assert panel.scope.text().startswith("Only ") and panel.scope.text().endswith("–2:07")
+    assert " · only " in panel.scope.text() and panel.scope.text().endswith("–2:07")
     assert "bpm" in panel.facts.text()
 
 
