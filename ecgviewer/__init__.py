@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ecgviewer.records import Record, read_record
     from ecgviewer.spectra import Spectrogram, spectrogram
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "EcgError",
     "Findings",

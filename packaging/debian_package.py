@@ -66,7 +66,9 @@ def build_deb(level: int) -> Path:
     sums = (f"{hashlib.md5(f.read_bytes()).hexdigest()}  {f.relative_to(_STAGE)}\n" for f in files)
     _write(_STAGE / "DEBIAN/md5sums", "".join(sums))
     target = DIST / f"ecgviewer_{VERSION}_{architecture}.deb"
-    _output("dpkg-deb", "--root-owner-group", "-Zxz", f"-z{level}", "--build", _STAGE, target)
+    # xz is worth its time only when the smallest package is asked for.
+    packing = ["-Zxz", f"-z{level}"] if level > 6 else ["-Zzstd", f"-z{2 * level}"]
+    _output("dpkg-deb", "--root-owner-group", *packing, "--build", _STAGE, target)
     shutil.rmtree(WORK / "deb")
     return target
 

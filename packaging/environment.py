@@ -8,6 +8,8 @@ import sys
 import tomllib
 from pathlib import Path
 
+from systems import System
+
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
@@ -21,6 +23,12 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def check_system() -> None:
+    """End the program with the reason if the pinned packages do not exist for this system."""
+    if reason := System.here().why_unsupported():
+        sys.exit(f"ECG Viewer cannot be set up here, so nothing was downloaded. {reason}")
+
+
 def set_up(*, development: bool) -> None:
     """Bring the environment up to date. That costs nothing unless one of its inputs changed."""
     if not PYTHON.exists() or not (VENV / "pyvenv.cfg").exists():
@@ -29,12 +37,12 @@ def set_up(*, development: bool) -> None:
         say(f"Installing the pinned packages in {VENV}. The first time takes a few minutes.")
         if sys.platform == "linux":
             install_cpu_torch()
-        _require(_pip_install("-r", str(PINS)))
+        _require(_pip_install("-r", _pins_for_here()))
         _require(_pip_install("--no-deps", "--no-build-isolation", "-e", str(ROOT)))
         _stamp("app").write_text(wanted)
     if development and not _is_done("development", wanted := _digest(PINS, DEVELOPMENT_PINS)):
         say("Installing the pinned tools for tests and builds.")
-        _require(_pip_install("-r", str(PINS), "-r", str(DEVELOPMENT_PINS)))
+        _require(_pip_install("-r", _pins_for_here(), "-r", str(DEVELOPMENT_PINS)))
         _stamp("development").write_text(wanted)
 
 
@@ -44,7 +52,7 @@ def install_peers() -> None:
     if not _is_done("peers", wanted := _digest(PINS, ROOT / "pyproject.toml")):
         peers = project["optional-dependencies"]["peers"]
         # A list, so that one failure does not stop the others.
-        if all([_pip_install("-c", str(PINS), peer) for peer in peers]):  # noqa: C419
+        if all([_pip_install("-c", _pins_for_here(), peer) for peer in peers]):  # noqa: C419
             _stamp("peers").write_text(wanted)
 
 
@@ -62,6 +70,15 @@ def install_cpu_torch() -> None:
             f'set {TORCH_INDEX} to the address that PyTorch\'s "Get started" page gives for '
             "Linux, pip and CPU, and run this command again."
         )
+
+
+def _pins_for_here() -> str:
+    """Return the file of pins, or on an older system a copy with the versions that run there."""
+    pinned = PINS.read_text()
+    if (fitting := System.here().fit(pinned)) == pinned:
+        return str(PINS)
+    (copy := VENV / PINS.name).write_text(fitting)
+    return str(copy)
 
 
 def _create() -> None:

@@ -7,14 +7,18 @@ import shutil
 import subprocess
 import sys
 import tarfile
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import distributions
 from pathlib import Path
 
-from environment import TORCH_INDEX, say
+from environment import ROOT, TORCH_INDEX, say
 from product import (
     DIST,
     FOLDER,
+    MANUAL,
     OWN_SUFFIXES,
     PUBLISHER,
     RECIPES,
@@ -25,14 +29,26 @@ from product import (
 )
 
 LARGEST_PACKAGE = 300e6  # bytes
+DEFAULT_LEVEL = 6
+_HEARTBEAT_S = 15
+
+
+def build_manual(_level: int) -> Path:
+    settings = ["--config-file", ROOT / "mkdocs.yml", "--site-dir", MANUAL]
+    _run(sys.executable, "-m", "mkdocs", "build", "--strict", *settings)
+    return MANUAL
 
 
 def freeze(_level: int) -> Path:
     if any(package.name.lower().startswith("nvidia") for package in distributions()):
         sys.exit(f"This environment has the CUDA build of torch. Delete .venv; set {TORCH_INDEX}.")
+    build_manual(_level)
     spec = RECIPES / "frozen" / "ecgviewer.spec"
     folders = ["--distpath", DIST, "--workpath", WORK / "pyinstaller"]
     _run(sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN", *folders, spec)
+    if sys.platform == "linux":
+        # Their tables of symbols are a tenth of the app, and only a debugger reads them.
+        _run("strip", "--strip-unneeded", *FOLDER.glob("_internal/torch/lib/libtorch_*.so"))
     return FOLDER
 
 
@@ -54,7 +70,7 @@ def pack_deb(level: int) -> Path:
     return build_deb(level)
 
 
-def compile_nsis(folder: Path, icon: Path, target: Path) -> None:
+def compile_nsis(folder: Path, icon: Path, target: Path, level: int = DEFAULT_LEVEL) -> None:
     """Make the Windows installer of `folder`. This works on any system that has makensis."""
     usual_place = Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS", "makensis.exe")
     definitions = {
@@ -63,6 +79,7 @@ def compile_nsis(folder: Path, icon: Path, target: Path) -> None:
         "FOLDER": folder,
         "ICON": icon,
         "OUTPUT": target,
+        "COMPRESSOR": "/SOLID lzma" if level > DEFAULT_LEVEL else "zlib",
         "OWN_SUFFIXES": " ".join(OWN_SUFFIXES),
         "SHARED_SUFFIXES": " ".join(SHARED_SUFFIXES),
     }
@@ -74,9 +91,9 @@ def compile_nsis(folder: Path, icon: Path, target: Path) -> None:
     )
 
 
-def pack_nsis(_level: int) -> Path:
+def pack_nsis(level: int) -> Path:
     target = DIST / f"ecgviewer-{VERSION}-windows-setup.exe"
-    compile_nsis(FOLDER, WORK / "ecgviewer.ico", target)
+    compile_nsis(FOLDER, WORK / "ecgviewer.ico", target, level)
     return target
 
 
@@ -95,6 +112,25 @@ def _run(*command: str | Path) -> None:
     subprocess.run(command, check=True)
 
 
+@contextmanager
+def _showing_progress(name: str) -> Iterator[None]:
+    """Say now and then that a step is still at work, since most of the tools are silent."""
+    began, done = time.time(), threading.Event()
+
+    def beat() -> None:
+        while not done.wait(_HEARTBEAT_S):
+            files = (path.stat() for path in DIST.glob("*.*"))
+            written = sum(file.st_size for file in files if file.st_mtime > began)
+            amount = f", {written / 1e6:.0f} MB written" if written else ""
+            say(f"  {name}: {time.time() - began:.0f} s{amount}")
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
 STEPS = {
     "linux": {"folder": freeze, "deb": pack_deb, "tar": pack_tar},
     "win32": {"folder": freeze, "nsis": pack_nsis},
@@ -103,31 +139,35 @@ STEPS = {
 
 
 def main() -> None:
-    steps = STEPS[sys.platform]
+    steps = {"manual": build_manual, **STEPS[sys.platform]}
     parser = argparse.ArgumentParser(prog="packaging/run.py build", description=__doc__)
     parser.add_argument(
         "--only",
         nargs="+",
         choices=steps,
-        default=steps,
+        default=STEPS[sys.platform],
         help="run only these steps; the others pack what `folder` made last",
     )
     parser.add_argument(
         "--level",
         type=int,
         choices=range(1, 10),
-        default=6,
+        default=DEFAULT_LEVEL,
         metavar="1..9",
-        help="compression: 1 is quick, for trials (default: 6)",
+        help="compression: 1 is quick, and 7 to 9 are smaller but far slower (default: 6)",
     )
     arguments = parser.parse_args()
-    if "folder" not in arguments.only and not FOLDER.is_dir():
+    packs = set(arguments.only) - {"manual", "folder"}
+    if packs and "folder" not in arguments.only and not FOLDER.is_dir():
         sys.exit(f"There is no {FOLDER} to pack; run the step `folder` first.")
     os.umask(0o022)  # other users must be able to read what is installed
-    for name in (name for name in steps if name in arguments.only):
+    chosen = [name for name in steps if name in arguments.only]
+    for number, name in enumerate(chosen, 1):
+        say(f"Step {number} of {len(chosen)}: {name}")
         began = time.monotonic()
         try:
-            made = steps[name](arguments.level)
+            with _showing_progress(name):
+                made = steps[name](arguments.level)
         except subprocess.CalledProcessError as error:
             sys.exit(f"The step `{name}` failed; {error.cmd[0]} says why above.")
         except OSError as error:

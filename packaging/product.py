@@ -15,11 +15,15 @@ RECIPES = ROOT / "packaging"
 WORK = ROOT / "build"
 DIST = ROOT / "dist"
 FOLDER = DIST / "ecgviewer"
+MANUAL = WORK / "manual"
 ICON = ROOT / "resources/icons/ecgviewer.svg"
 
 OWN_SUFFIXES = ("hea", "edf", "ecg", "ishne", "atc", "scp")
 """A double click opens these, unless the user has another program for them."""
-SHARED_SUFFIXES = ("bdf", "dcm", "xml", "mat", "npy", "npz", "csv", "tsv", "txt", "xlsx")
+SHARED_SUFFIXES = (
+    *("bdf", "dcm", "xml", "acq", "vhdr", "xdf", "wav", "gz"),
+    *("mat", "h5", "npy", "npz", "csv", "tsv", "txt", "xlsx"),
+)
 """Mostly other programs' files: the viewer is only offered under "Open with"."""
 
 PORTABLE_LIBRARIES = re.compile(

@@ -15,21 +15,20 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Ubuntu that Qt's wheels run on: a build needs its own C library or a newer one.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        os: [ubuntu-24.04, windows-latest, macos-latest]
     runs-on: ${{ matrix.os }}
+    # A Linux build needs its own C library or a newer one, so it is made on Debian 12.
+    container: ${{ startsWith(matrix.os, 'ubuntu') && 'python:3.11-bookworm' || '' }}
     timeout-minutes: 60
     env:
       ECGVIEWER_TORCH_INDEX: ${{ vars.ECGVIEWER_TORCH_INDEX }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
+        if: runner.os != 'Linux'
         with:
           python-version: "3.11"
 
-      - name: Install system packages (Linux)
-        if: runner.os == 'Linux'
-        run: sudo "$(command -v python)" -B packaging/system_packages.py
       - name: Install NSIS (Windows)
         if: runner.os == 'Windows'
         run: choco install nsis --yes --no-progress
@@ -40,7 +39,7 @@ jobs:
       - name: Install and self-test (Linux)
         if: runner.os == 'Linux'
         run: |
-          sudo apt-get install --yes ./dist/*.deb
+          apt-get install --yes ./dist/*.deb
           ecgviewer self-test
           tar -xzf dist/*.tar.gz -C "$RUNNER_TEMP"
           "$RUNNER_TEMP"/ecgviewer-*/ecgviewer self-test

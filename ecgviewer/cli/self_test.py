@@ -22,6 +22,7 @@ import ecgviewer
 from ecgviewer import EcgError
 from ecgviewer.cli.view import importing_qt
 from ecgviewer.export.annotations import write_beat_annotations
+from ecgviewer.export.signal_files import write_signal
 from ecgviewer.models import MODELS
 from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.signals import Floats
@@ -42,8 +43,10 @@ def run(arguments: argparse.Namespace) -> int:
     checks = {
         "files": _files,
         "beats": _beats,
+        "findings": _findings,
         "spectra": _spectra,
         "models": _models,
+        "training": _training,
         "window": _window,
         "modules": _modules,
     }
@@ -65,7 +68,7 @@ def _perform(name: str, check: Callable[[Path], str], folder: Path) -> bool:
         outcome = f"{type(error).__name__}: {error}"
         traceback.print_exc()
     seconds = time.monotonic() - began
-    print(f"{'ok' if passed else 'FAILED':<7}{name:<8} {outcome} ({seconds:.1f} s)", flush=True)
+    print(f"{'ok' if passed else 'FAILED':<7}{name:<9} {outcome} ({seconds:.1f} s)", flush=True)
     if not passed:
         for log in user_dir("log").glob("*.log"):
             print(log.read_text(encoding="utf-8", errors="replace"), end="", file=sys.stderr)
@@ -94,6 +97,7 @@ def _expect(holds: object, otherwise: str) -> None:
 def _write_samples(folder: Path, y: Floats, fs: float) -> list[str]:
     """Write `y` with each format's own library, and return the files' names."""
     import edfio
+    import h5py
     import openpyxl
     import wfdb
     from scipy.io import savemat
@@ -104,13 +108,15 @@ def _write_samples(folder: Path, y: Floats, fs: float) -> list[str]:
         [edfio.EdfSignal(y.astype(np.float64), fs, label="ECG I", physical_dimension="mV")]
     ).write(folder / "sinus.edf")
     savemat(folder / "sinus.mat", {"ecg": y, "fs": fs})
+    with h5py.File(folder / "sinus.h5", "w") as file:
+        file["ecg"], file["fs"] = y, fs
     rows = [("time (s)", "ECG (mV)"), *((k / fs, value) for k, value in enumerate(y.tolist()))]
     (folder / "sinus.csv").write_text("".join(f"{time},{value}\n" for time, value in rows))
     book = openpyxl.Workbook()
     for row in rows:
         book.active.append(row)
     book.save(folder / "sinus.xlsx")
-    return ["sinus-wfdb.hea", "sinus.edf", "sinus.mat", "sinus.csv", "sinus.xlsx"]
+    return ["sinus-wfdb.hea", "sinus.edf", "sinus.mat", "sinus.h5", "sinus.csv", "sinus.xlsx"]
 
 
 def _files(folder: Path) -> str:
@@ -137,6 +143,25 @@ def _beats(folder: Path) -> str:
     stored = wfdb.rdann(str(folder / "beats"), "ann").sample
     _expect(np.array_equal(stored, found), "the exported beats differ")
     return f"all {len(true)} found, within {1000 * worst:.0f} ms, and exported"
+
+
+def _findings(folder: Path) -> str:
+    for example, label in (("af", "AF"), ("vt-run", "VT"), ("vf", "VF"), ("pause", "pause")):
+        findings = ecgviewer.analyse(simulated_record(example))
+        _expect(findings.labelled(label), f"the {label} of example:{example} is not found")
+    record = simulated_record("sinus", duration=10)
+    measured = ecgviewer.measure(record)
+    _expect(measured.pr and measured.qrs and measured.qt, "an interval is not measured")
+    write_signal(folder / "signal.edf", record, ecgviewer.analyse(record))
+    written = ecgviewer.read_record(folder / "signal.edf").signal()
+    _expect(np.allclose(written, record.signal(), atol=1e-3), "the exported signal differs")
+    return "AF, VT, VF and a pause are found, and PR, QRS and QT measured"
+
+
+def _training(folder: Path) -> str:
+    from ecgviewer.training.self_check import check_training
+
+    return check_training(folder)
 
 
 def _spectra(folder: Path) -> str:
@@ -178,7 +203,7 @@ def _window(folder: Path) -> str:
 
 
 def _modules(folder: Path) -> str:
-    names = ["pydicom"]
+    names = ["bioread", "pydicom", "pyxdf"]
     for package in map(import_module, ("ecgviewer", "ecgdatakit.parsing")):
         found = pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
         names += [module.name for module in found if not module.name.endswith("__main__")]

@@ -13,6 +13,6 @@ for name in ("stdout", "stderr"):
 multiprocessing.freeze_support()
 
 # On Windows, torch may fail to load after Qt.
-_RUN_A_MODEL = {"classify", "evaluate", "export", "self-test", "train"}
+_RUN_A_MODEL = {"analyse", "classify", "evaluate", "export", "self-test", "train"}
 if sys.platform == "win32" and _RUN_A_MODEL.intersection(sys.argv[1:2]):
     import torch  # noqa: F401

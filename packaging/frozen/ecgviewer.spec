@@ -27,8 +27,9 @@ OWN_MODULES = [
 # Libraries import these only for features that the viewer never uses.
 UNUSED_MODULES = [
     *("IPython", "PIL", "matplotlib", "mypy", "networkx", "pygments", "pytest", "rich"),
-    *("setuptools", "sklearn", "tkinter", "readline", "curses", "yaml"),
+    *("setuptools", "tkinter", "readline", "curses", "yaml"),
     *("_pytest", "dask", "distributed", "psutil", "qtpy", "tornado"),
+    *("jinja2", "markupsafe", "neurokit2", "numba", "statsmodels"),
     *("ecgdatakit.plotting", "ecgdatakit.processing", "pyqtgraph.examples", "pyqtgraph.opengl"),
     *("torch._dynamo", "torch._inductor", "torch.onnx", "sympy"),
     *(f"torch.testing._internal.{name}" for name in ("common_utils", "opinfo", "distributed")),
@@ -38,6 +39,7 @@ UNUSED_MODULES = [
 UNUSED_FILES = re.compile(
     r"Qt6/translations/|Qt6/plugins/(egldeviceintegrations|generic)/|Qt6EglF[sS]|Qt6Pdf"
     r"|libq(eglfs|linuxfb|minimal|minimalegl|vkkhrdisplay|vnc|gtk3)\.so|opengl32sw"
+    r"|^(ucrtbase|icuuc)\.dll|sklearn/datasets/|\.(pyx|pxd|tp|pyi|lib)$|manual/.*\.(eot|ttf|svg|map)$"
     r"|imageformats/(lib)?q(gif|jpeg|pdf|tga|tiff|wbmp|webp)\."
 )
 
@@ -54,7 +56,10 @@ analysis = Analysis(
     [str(HERE / "before_qt.py"), str(HERE / "launch.py")],
     pathex=[str(ROOT)],
     hiddenimports=[*OWN_MODULES, *collect_submodules("ecgdatakit.parsing")],
-    datas=[(str(ROOT / "resources"), "ecgviewer/resources")],
+    datas=[
+        (str(ROOT / "resources"), "ecgviewer/resources"),
+        (str(product.MANUAL), "ecgviewer/resources/manual"),
+    ],
     hookspath=[str(HERE / "hooks")],
     excludes=UNUSED_MODULES,
 )

@@ -1,10 +1,11 @@
 ; The Windows installer: for one user, without administrator rights.
-; packaging/installers.py defines VERSION, PUBLISHER, FOLDER, ICON, OUTPUT and the two lists of suffixes.
+; packaging/installers.py defines VERSION, PUBLISHER, FOLDER, ICON, OUTPUT, COMPRESSOR and the two
+; lists of suffixes.
 
 Unicode true
 ManifestDPIAware true
 RequestExecutionLevel user
-SetCompressor /SOLID lzma
+SetCompressor ${COMPRESSOR}
 
 !include LogicLib.nsh
 !include MUI2.nsh
@@ -63,15 +64,26 @@ BrandingText "${TITLE} ${VERSION}. For research; not a medical device."
     ${EndIf}
 !macroend
 
-; Windows cannot delete a program that runs. Only the app's own files go, never the whole folder.
+; A program that runs cannot be opened for writing. Opening it changes nothing.
+!macro RefuseIfRunning PROGRAM
+    ${If} ${FileExists} "${PROGRAM}"
+        ClearErrors
+        FileOpen $0 "${PROGRAM}" a
+        ${If} ${Errors}
+            MessageBox MB_ICONSTOP "Close ${TITLE}, and then start this again." /SD IDOK
+            SetErrorLevel 2
+            Abort
+        ${EndIf}
+        FileClose $0
+    ${EndIf}
+!macroend
+
+; Nothing is deleted unless all can be. Only the app's own files go, never the whole folder.
 !macro RemoveProgram
+    !insertmacro RefuseIfRunning "${WINDOW}"
+    !insertmacro RefuseIfRunning "$INSTDIR\ecgviewer.exe"
     Delete "${WINDOW}"
     Delete "$INSTDIR\ecgviewer.exe"
-    ${If} ${FileExists} "${WINDOW}"
-    ${OrIf} ${FileExists} "$INSTDIR\ecgviewer.exe"
-        MessageBox MB_ICONSTOP "Close ${TITLE}, and then start this again." /SD IDOK
-        Abort
-    ${EndIf}
     RMDir /r "$INSTDIR\_internal"
 !macroend
 

@@ -80,7 +80,7 @@ stage_build() {
 stage_pack() {
     (cd "$project/packaging" && ../.venv/bin/python -c '
 import sys, pathlib, installers
-installers.compile_nsis(*map(pathlib.Path, sys.argv[1:]), level=1)' \
+installers.compile_nsis(*map(pathlib.Path, sys.argv[1:]))' \
         "$drive/project/dist/ecgviewer" "$drive/project/build/ecgviewer.ico" "$drive/setup.exe")
     du -sm --apparent-size "$drive/project/dist/ecgviewer" "$drive/setup.exe"
 }

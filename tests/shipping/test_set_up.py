@@ -79,6 +79,30 @@ def test_the_large_build_is_never_taken_in_silence(environment, capsys, offered)
     assert said == "" if offered else "several GB" in said and environment.TORCH_INDEX in said
 
 
+@pytest.mark.parametrize(
+    ("facts", "cause", "older"),
+    [
+        (("linux", "x86_64", (3, 11, 7), (2, 36)), "", ""),
+        (("win32", "AMD64", (3, 14, 2), ()), "", ""),
+        (("linux", "x86_64", (3, 12, 0), (2, 31)), "", "pyqt6 pyqt6-qt6"),
+        (("darwin", "arm64", (3, 13, 0), (13, 6)), "", "torch"),
+        (("win32", "AMD64", (3, 14, 1), ()), "", "networkx"),
+        (("linux", "x86_64", (3, 15, 0), (2, 41)), "Python 3.11 to 3.14", ""),
+        (("darwin", "x86_64", (3, 12, 0), (15, 0)), "Intel", ""),
+        (("linux", "x86_64", (3, 12, 0), (2, 17)), "glibc 2.28", ""),
+        (("linux", "x86_64", (3, 12, 0), ()), "glibc 2.28", ""),
+    ],
+)
+def test_an_older_system_gets_older_pins_or_the_reason(script, root, facts, cause, older):
+    system = script("systems").System(*facts)
+    reason = system.why_unsupported()
+    assert cause in reason and bool(cause) == bool(reason)
+    pins = (root / "packaging/requirements.txt").read_text()
+    if not reason:
+        changed = set(system.fit(pins).split()) - set(pins.split())
+        assert sorted(pin.partition("==")[0] for pin in changed) == older.split()
+
+
 @on_linux
 def test_a_user_is_told_the_exact_command_for_a_missing_library(script, monkeypatch, capsys):
     system = script("system_packages")
@@ -88,3 +112,8 @@ def test_a_user_is_told_the_exact_command_for_a_missing_library(script, monkeypa
     assert not system.provide({"pdftoppm": "poppler-utils"})
     wanted = "sudo apt-get install --yes --no-install-recommends libabsent0 poppler-utils"
     assert wanted in capsys.readouterr().err
+
+
+def test_the_commit_hook_runs_the_pinned_ruff(root):
+    (pin,) = re.findall(r"^ruff==\S+", (root / "packaging/requirements-dev.txt").read_text(), re.M)
+    assert f"[{pin}]" in (root / ".pre-commit-config.yaml").read_text()
