@@ -1,9 +1,9 @@
 """`ecgviewer analyse`: the class, counts, burdens, intervals and HRV of each record."""
 
 import argparse
-import csv
 import json
 import sys
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,8 @@ from ecgviewer.cli.findings_options import (
 )
 from ecgviewer.cli.model_options import add_model_option, add_scheduler_option, for_each_record
 from ecgviewer.cli.record_options import add_record_options, open_record
-from ecgviewer.cohort.table import cell_text, table_columns, table_row
-from ecgviewer.export.tables import text_cell
+from ecgviewer.cohort.table import table_columns, table_row
+from ecgviewer.export.result_table import print_table
 from ecgviewer.models import classify_record, model_card
 
 
@@ -36,22 +36,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     thresholds_of(arguments)  # a wrong flag is one error, and not one for each record
     columns = table_columns(model_card(arguments.model).outputs)
-    table = csv.writer(sys.stdout, lineterminator="\n")
-    if not arguments.json:
-        table.writerow(columns)
-    failed, objects = False, []
-    for row in for_each_record(_analyse, arguments, "analysing"):
-        if row is None:
-            failed = True
-        elif arguments.json:
-            objects.append(row)
-        else:
-            table.writerow(
-                text_cell(row[name]) if column.decimals is None else cell_text(row[name], column)
-                for name, column in columns.items()
-            )
+    failed = False
+
+    def rows() -> Iterator[dict[str, Any]]:
+        nonlocal failed
+        for row in for_each_record(_analyse, arguments, "analysing"):
+            failed |= row is None
+            if row is not None:
+                yield row
+
     if arguments.json:
-        print(json.dumps(objects, indent=2))
+        print(json.dumps(list(rows()), indent=2))
+    else:
+        print_table(sys.stdout, columns, rows())
     return int(failed)
 
 
@@ -60,7 +57,8 @@ def _analyse(arguments: argparse.Namespace, path: Path) -> dict[str, Any]:
     edits = edits_of(record, arguments)
     findings = findings_of(record, edits, arguments)
     prediction = classify_record(record, model=arguments.model)
-    row: dict[str, Any] = table_row(record, prediction, findings)
+    boundaries = edits.boundary_offsets(0, record.duration)
+    row: dict[str, Any] = table_row(record, prediction, findings, boundaries)
     if arguments.json:
         row["episodes"] = [
             asdict(episode)

@@ -13,6 +13,7 @@ from ecgviewer.export.selection import Selection
 from ecgviewer.findings import Findings
 from ecgviewer.gui.trace.filters import DisplayFilters
 from ecgviewer.models import Prediction, classify_record, model_card
+from ecgviewer.models.applicability import lead_caveat
 from ecgviewer.models.classification import LONGEST_STRIP_S
 from ecgviewer.records import SourceChanged
 from ecgviewer.signals import Indices
@@ -44,7 +45,7 @@ def export_report(selection: Selection, arguments: argparse.Namespace) -> None:
     record, kind, omitted = selection.record, arguments.report or STRIP, set(arguments.without)
     # A wrong flag is an error, and not a remark in the report.
     check_sections(kind, omitted)
-    model_card(arguments.model)
+    card = model_card(arguments.model)
     thresholds_of(arguments)
     if kind == STRIP:
         selection.check_printable()
@@ -89,6 +90,7 @@ def export_report(selection: Selection, arguments: argparse.Namespace) -> None:
         findings=findings,
         edits=edits,
         cabrera=arguments.cabrera,
+        lead_caveat=lead_caveat(selection.lead, card),
     )
     write_report(arguments.output, contents)
 

@@ -32,12 +32,15 @@ from ecgviewer.gui.exporting.pictures import (
 from ecgviewer.gui.exporting.printing import ask_for_printer, print_report
 from ecgviewer.gui.exporting.queue import ExportQueue, Write
 from ecgviewer.gui.exporting.report import Report
+from ecgviewer.gui.inference.service import model_service
 from ecgviewer.gui.save_dialog import ask_for_file
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.beats import WHY_NO_BEATS
 from ecgviewer.gui.topics.findings import COMPLETE, EDITS, FINDINGS
 from ecgviewer.gui.topics.prediction import OBSTACLE
 from ecgviewer.gui.widgets import menu_text, present
+from ecgviewer.models import model_card
+from ecgviewer.models.applicability import lead_caveat
 from ecgviewer.records import Record
 from ecgviewer.review import Edits, note_episodes
 from ecgviewer.signals import Indices
@@ -198,7 +201,14 @@ class Exporter:
             findings=findings,
             edits=self._edits,
             cabrera=choices.cabrera,
+            lead_caveat=self._lead_caveat(),
         )
+
+    def _lead_caveat(self) -> str:
+        if self._state.prediction.value is None:
+            return ""
+        card = model_card(model_service(self._shell).model.value)
+        return lead_caveat(self._state.lead.value, card)
 
     @property
     def _edits(self) -> Edits:

@@ -52,6 +52,7 @@ class Report:
     findings: Findings | None = None
     edits: Edits = field(default_factory=Edits)
     cabrera: bool = False
+    lead_caveat: str = ""
 
     def __post_init__(self) -> None:
         check_sections(self.kind, self.omitted)

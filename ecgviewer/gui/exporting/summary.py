@@ -10,8 +10,7 @@ from ecgviewer.findings import Findings
 from ecgviewer.gui.exporting.report import Report, time_range
 from ecgviewer.gui.exporting.sheet import BODY, SMALL, Block, Sheet, Style
 from ecgviewer.gui.exporting.text_blocks import Line, column_width, columns, sentences
-from ecgviewer.gui.inference.wording import class_colour, model_title, percent
-from ecgviewer.gui.prediction.wording import caveats, headline
+from ecgviewer.gui.inference.wording import caveats, class_colour, headline, model_title, percent
 from ecgviewer.gui.theme import LIGHT
 from ecgviewer.gui.timefmt import format_duration
 from ecgviewer.signals import true_runs
@@ -51,6 +50,7 @@ def _rhythm(sheet: Sheet, report: Report) -> list[Line]:
     model = f"{model_title(prediction.model)} model, on {time_range(*prediction.span)}."
     source = sentences(sheet, model, _COLUMN, SMALL)
     said = [prediction.reason] if prediction.reason else caveats(prediction, edited=report.edited)
+    said.append(report.lead_caveat)
     if prediction.partial:
         said.append("This is only a part of a long record.")
     note = sentences(sheet, " ".join(said), _COLUMN, Style(2.8, LIGHT.warning))
