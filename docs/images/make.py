@@ -40,6 +40,16 @@ def main() -> None:
         window.shell.background.wait_until_idle()
         save(window.shell.workspace.tabs, "models")
 
+    twelve = simulated_record("12-lead")
+    with offscreen_window(twelve, size=(1366, 768), workspace="read") as window:
+        save(window, "read")
+
+    with offscreen_window(
+        simulated_record("holter"), size=(1366, 768), workspace="review"
+    ) as window:
+        choose(window, "Next event to check")
+        save(window, "review")
+
     ectopy = simulated_record("ectopy")
     with offscreen_window(ectopy, size=(900, 360), features=["rhythm"]) as window:
         choose(window, "Trace only", "Notch at 50 Hz", "March the calipers")

@@ -22,9 +22,11 @@ _SECTIONS = {
         "detection” (2020). The Rubin model follows Rubin et al. (2017)."
     ),
     "Data": (
-        "The rhythm models learned from the PhysioNet/CinC Challenge 2017 (Clifford et al.; "
-        "recordings donated by AliveCor). The beat detector also drew on the MIT-BIH Arrhythmia "
-        "and Noise Stress Test Databases (Moody, Mark et al.)."
+        "The rhythm classes were learned from the PhysioNet/CinC Challenge 2017 (Clifford et al.; "
+        "recordings donated by AliveCor). Beats, episodes and waves were learned from other "
+        "databases on PhysioNet: the MIT-BIH Arrhythmia, Supraventricular Arrhythmia, Malignant "
+        "Ventricular Ectopy and Noise Stress Test Databases, CUDB, LTAFDB, LUDB and QTDB. The "
+        "manual cites each."
     ),
     "Libraries": (
         "Qt, PyQt, pyqtgraph, NumPy, SciPy, PyTorch, PyWavelets, wfdb, edfio, ecgdatakit, pydicom "

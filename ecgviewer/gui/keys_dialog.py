@@ -41,11 +41,13 @@ class KeysDialog(QDialog):
         self.search.setPlaceholderText("Type to find any command; Enter carries it out")
         self.table = QTreeWidget()
         self.table.setHeaderLabels(["Command", "Keys", "Where"])
+        self.table.setObjectName("commands")
+        self.table.setAccessibleName("Commands")
         self.table.setRootIsDecorated(False)
         self._rows: list[tuple[QTreeWidgetItem, QAction | None]] = []
         native = QKeySequence.SequenceFormat.NativeText
         for path, action in menus.actions(whole_path=True):
-            keys = "  or  ".join(key.toString(native) for key in action.shortcuts())
+            keys = "  or  ".join(key.toString(native) for key in action.shortcuts()[:2])
             self._add_row((plain_title(action.text()), keys, path), action)
         for texts in _WITHOUT_A_MENU:
             self._add_row(texts, None)

@@ -15,7 +15,7 @@ from ecgviewer.gui.workspace import PaneName
 _PANES: dict[PaneName, tuple[str, str | None]] = {
     "records": ("&Record list", "F7"),
     "events": ("E&vent list", "F6"),
-    "side": ("Righ&t column", "F8"),
+    "side": ("Right &column", "F8"),
     "spectra": ("&Spectrograms", None),
     "tabs": ("Lo&wer tabs", "F9"),
     "trend": ("Heart-rate tren&d", None),

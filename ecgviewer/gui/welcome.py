@@ -15,10 +15,11 @@ from ecgviewer.gui.widgets import ElidedLabel, label, plain_tip, small_font
 from ecgviewer.records.simulated.examples import EXAMPLES, simulated_record
 from ecgviewer.signals import Floats
 
-_PAGE_WIDTH = 1000
+_PAGE_WIDTH = 1090
 _RECENT_SHOWN = 4
 _TILES_IN_A_ROW = 6
 _PREVIEW_SAMPLES = 1500
+_HOLTER_PREVIEW = 12.0  # s; the whole example takes a second to make
 
 
 class _ExampleTile(QPushButton):
@@ -47,9 +48,10 @@ class _ExampleTile(QPushButton):
                 x = np.linspace(inner.left(), inner.right(), len(self._preview))
                 draw_line(painter, x, inner.top() + 36 * (1 - self._preview), theme.accent)
             painter.setPen(QColor(theme.text))
-            painter.drawText(
-                inner.adjusted(0, 0, 0, -line), Qt.AlignmentFlag.AlignBottom, self._title
+            title = self.fontMetrics().elidedText(
+                self._title, Qt.TextElideMode.ElideRight, int(inner.width())
             )
+            painter.drawText(inner.adjusted(0, 0, 0, -line), Qt.AlignmentFlag.AlignBottom, title)
             painter.setFont(small_font(self))
             painter.setPen(QColor(theme.muted))
             painter.drawText(inner, Qt.AlignmentFlag.AlignBottom, "Simulated")
@@ -144,5 +146,17 @@ class WelcomePage(QWidget):
 
 
 def _previews() -> dict[str, Floats]:
-    records = {name: simulated_record(name) for name in EXAMPLES}
-    return {name: record.samples(None, 0, _PREVIEW_SAMPLES) for name, record in records.items()}
+    return {name: _preview(name) for name in EXAMPLES}
+
+
+def _preview(name: str) -> Floats:
+    """Return the samples around what sets an example apart: a change of rhythm, or a pause."""
+    record = simulated_record(name, duration=_HOLTER_PREVIEW if name == "holter" else None)
+    beats, rhythms = record.annotations.beats, record.annotations.rhythms
+    event = 0
+    if len(rhythms) > 1:
+        event = round(rhythms[1].start * record.fs)
+    elif name == "pause":
+        event = int(beats[np.diff(beats).argmax()])
+    first = max(event - _PREVIEW_SAMPLES // 4, 0)
+    return record.samples(None, first, first + _PREVIEW_SAMPLES)
