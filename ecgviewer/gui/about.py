@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLabel, QLin
 
 from ecgviewer import __version__
 from ecgviewer.gui.faults import log_path
+from ecgviewer.gui.manual import open_manual
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.widgets import label, present
 from ecgviewer.storage import resource_dir
@@ -81,6 +82,9 @@ class AboutDialog(QDialog):
 
 
 def install(shell: Shell) -> QAction:
+    shell.add_action(
+        "Help", "&Manual", lambda: open_manual(shell), shortcut="Shift+F1", needs_record=False
+    )
     action = shell.add_action(
         "Help",
         "&About ECG Viewer",

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
-from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
 from ecgviewer.gui.background import Task
 from ecgviewer.gui.shell import Shell
 
-_ROWS = (
+FEATURES = (
     "importing",
     "browser",
     "rhythm",
@@ -26,7 +25,6 @@ _ROWS = (
     "figures",
     "about",
 )
-FEATURES = tuple(name for name in _ROWS if (s := find_spec(f"{__package__}.{name}")) and s.origin)
 """Modules of this package with an `install(shell)`, in the order of their toolbar buttons."""
 
 _NEEDED_TO_OPEN = ("importing",)

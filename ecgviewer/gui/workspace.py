@@ -38,10 +38,11 @@ _SIDE_WIDTHS = {"spectra": (310, 330), "read": (230, 310), "review": (270, 330)}
 _WIDE_WINDOW = 1700
 _LIST_WIDTH, _EVENTS_WIDTH, _REST = 250, 300, 800
 _SPECTRA_ROWS = [388, 400, 212]  # shares of the trace, the spectrograms and the tabs
+_ROWS_WITHOUT_TABS = [388, 612, 1]
 _REVIEW_ROWS = [520, 480]  # shares of the trace and what is beneath it
 _ENLARGED_ROWS = [230, 770]
 _SIZE_KEYS = (
-    *("rows", "review_rows", "enlarged_rows"),
+    *("rows", "rows_without_tabs", "review_rows", "enlarged_rows"),
     *("events", "columns", "read_columns", "review_columns"),
 )
 
@@ -207,7 +208,10 @@ class Workspace(QWidget):
             self._review_rows.follow("layout.enlarged_rows", _ENLARGED_ROWS)
         else:
             self._review_rows.follow("layout.review_rows", _REVIEW_ROWS)
-        self.rows.follow("layout.rows", _SPECTRA_ROWS)
+        if self.pane_wanted("tabs"):
+            self.rows.follow("layout.rows", _SPECTRA_ROWS)
+        else:
+            self.rows.follow("layout.rows_without_tabs", _ROWS_WITHOUT_TABS)
 
 
 def _prefix(workspace: WorkspaceName) -> str:

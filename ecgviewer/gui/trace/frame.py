@@ -58,6 +58,7 @@ class Lane:
         scale: Pixels for one of the lead's units; negative if it is drawn upside down.
         row: The number of its row among those in view.
         start: The first of the seconds that it shows. `stop` is the last.
+        baseline: The pixel height of the median of what it shows.
     """
 
     lead: Lead
@@ -69,6 +70,7 @@ class Lane:
     row: int
     start: float
     stop: float
+    baseline: float
 
     @cached_property
     def points(self) -> tuple[Floats, Floats]:

@@ -172,10 +172,11 @@ class LaneMaker:
                 if len(cells) > 1 or not still:
                     self._levels[key] = cell.median + (wanted - row.center().y()) / scale
             level = self._levels.get(key, 0.0)
+            rise = (cell.median - level) * scale if cell.high >= cell.low else 0.0
             lanes.append(
                 Lane(
                     cell.lead, cell.rect, cell.curve, level, scale,
-                    cell.channel, number, cell.start, cell.stop,
+                    cell.channel, number, cell.start, cell.stop, row.center().y() - rise,
                 )
             )  # fmt: skip
         return lanes

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
@@ -101,9 +100,8 @@ def _paint_column(painter: QPainter, frame: TraceFrame, lane: Lane) -> None:
     theme, rect, ground = frame.theme, lane.rect, faded(frame.theme.paper, 0.85)
     if lane.start > frame.start:
         # Clear of the baseline and in colour, so that it is not taken for a pacing spike.
-        reach, y = _DIVIDER_MM * frame.pixels_per_mm, lane.points[1][:3]
-        middle = float(y.mean()) if len(y) and np.isfinite(y).all() else rect.center().y()
-        divider = QRectF(round(rect.left()) - 1, middle - 2 * reach, 2, reach)
+        reach = _DIVIDER_MM * frame.pixels_per_mm
+        divider = QRectF(round(rect.left()) - 1, lane.baseline - 2 * reach, 2, reach)
         for shift in (0, 3 * reach):
             painter.fillRect(divider.translated(0, shift), faded(theme.accent, 0.6))
     elif lane.lead.calibrated:
