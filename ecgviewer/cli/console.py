@@ -48,7 +48,7 @@ def abandon_output() -> None:
 def with_wildcards_expanded(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
     """Replace each path with `*` or `?` by what it matches, since Windows' shells do not."""
     expanded = []
-    for path in map(os.fspath, paths):
+    for path in [os.fspath(each) for each in paths]:
         is_pattern = not os.path.lexists(path) and any(mark in path for mark in "*?")
         # Brackets are plain letters to Windows, and common in the names of folders.
         matches = glob.glob(path.replace("[", "[[]")) if is_pattern else []  # noqa: PTH207
