@@ -9,7 +9,7 @@ from ecgviewer.gui.read.leads_dialog import LeadsDialog
 from ecgviewer.gui.read.montages import load_montage, store_montage
 from ecgviewer.gui.read.playback import Playback
 from ecgviewer.gui.shell import Shell
-from ecgviewer.gui.trace.layouts import STACK, Channel, Montage, every_channel, is_twelve_lead
+from ecgviewer.gui.trace.layouts import STACK, Channel, Montage, is_twelve_lead, usual_channels
 from ecgviewer.gui.widgets import present
 
 _MENU = "Trace/La&yout in Read"
@@ -67,7 +67,7 @@ class ReadControls:
             channels = dialog.channels
             # Gains hold in a 12-lead layout too; any other change needs the stack.
             restacked = is_twelve_lead(record) and _without_gains(channels) != rows_before
-            plain = list(channels) == every_channel(record)
+            plain = list(channels) == usual_channels(record)
             layout = STACK if restacked else before.layout
             if record is self._state.record.value:
                 self._choose(replace(before, layout=layout, channels=() if plain else channels))

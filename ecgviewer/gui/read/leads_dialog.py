@@ -20,7 +20,7 @@ from PyQt6.QtWidgets import (
 )
 
 from ecgviewer.gui.read.montages import GAINS
-from ecgviewer.gui.trace.layouts import Channel, every_channel
+from ecgviewer.gui.trace.layouts import Channel, every_channel, usual_channels
 from ecgviewer.gui.widgets import label, present
 from ecgviewer.records.record import Record
 
@@ -113,7 +113,8 @@ class LeadsDialog(QDialog):
 
     def _fill(self, chosen: Sequence[Channel]) -> None:
         everything = every_channel(self._record)
-        shown = [channel for channel in chosen if channel.exists_in(self._record)] or everything
+        shown = [channel for channel in chosen if channel.exists_in(self._record)]
+        shown = shown or usual_channels(self._record)
         names = {channel.name for channel in shown}
         self.list.clear()
         for channel in [*shown, *(c for c in everything if c.name not in names)]:
@@ -133,7 +134,9 @@ class LeadsDialog(QDialog):
         item.setData(_CHANNEL, channel)
 
     def _announce(self) -> None:
-        self.problem.setText("" if self.channels else "With none ticked, all leads are shown.")
+        self.problem.setText(
+            "" if self.channels else "With none ticked, the usual leads are shown."
+        )
         self.changed.emit()
 
     def _show_current(self) -> None:
@@ -159,7 +162,7 @@ class LeadsDialog(QDialog):
             item.setCheckState(Qt.CheckState.Checked if own else Qt.CheckState.Unchecked)
 
     def _reset(self) -> None:
-        self._fill(())
+        self._fill(every_channel(self._record))
         self._announce()
 
     def _add_difference(self) -> None:

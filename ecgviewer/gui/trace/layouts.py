@@ -17,6 +17,7 @@ STACK = "stack"
 """The layout with one row for each channel that the user chose."""
 
 _SPELLINGS = {name.casefold(): name for name in (*LIMB_LEADS, *CHEST_LEADS)}
+_MOST_OTHER_SIGNALS = 6
 _FEWEST_OF_TWELVE = 10  # a page with a loose electrode or two is still read as a 12-lead
 
 
@@ -59,7 +60,7 @@ class Montage:
     Attributes:
         layout: A key of `LAYOUTS`, or `STACK`. A record that is no 12-lead is always stacked.
         cabrera: Whether a 12-lead layout has the limb leads in Cabrera order.
-        channels: The rows of the stack; empty for all leads. Their gains hold in every layout.
+        channels: The rows of the stack; empty for the usual. Their gains hold in every layout.
     """
 
     layout: str = "3x4"
@@ -75,7 +76,7 @@ class Montage:
         chosen = [channel for channel in self.channels if channel.exists_in(record)]
         layout = self.layout_for(record)
         if layout == STACK:
-            return [(channel,) for channel in chosen or every_channel(record)]
+            return [(channel,) for channel in chosen or usual_channels(record)]
         rows = page_rows(record, layout, cabrera=self.cabrera)
         if LAYOUTS[layout] > 1:
             rows.append((Channel(rhythm_lead),))
@@ -90,6 +91,13 @@ class Montage:
 def every_channel(record: Record) -> list[Channel]:
     """Return the ECG leads in the file's order, and the other signals beneath them."""
     return [Channel(lead.name) for lead in sorted(record.leads, key=lambda lead: not lead.is_ecg)]
+
+
+def usual_channels(record: Record) -> list[Channel]:
+    """Return `every_channel`, but only the ECG leads if the others would crowd them out."""
+    ecg = [Channel(lead.name) for lead in record.leads if lead.is_ecg]
+    crowded = ecg and len(record.leads) - len(ecg) > _MOST_OTHER_SIGNALS
+    return ecg if crowded else every_channel(record)
 
 
 def standard_leads(record: Record) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
@@ -59,9 +60,20 @@ def lane_notes(lane: Lane, pixels_per_mm: float) -> str:
         "derived": lead.derived,
         "not an ECG": not lead.is_ecg,
         "uncalibrated": not lead.unit,
-        f"{lead.unit}, fitted to the row": lead.unit and not lead.calibrated,
     }
-    return " · ".join(text for text, applies in notes.items() if applies)
+    texts = [text for text, applies in notes.items() if applies]
+    if lead.unit and not lead.calibrated:
+        texts.append(_range_in_view(lane))
+    return " · ".join(texts)
+
+
+def _range_in_view(lane: Lane) -> str:
+    values = lane.curve.values[lane.curve.between(lane.start, lane.stop)]
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return lane.lead.unit
+    low, high = (f"{value:.4g}".replace("-", "−") for value in (values.min(), values.max()))
+    return f"{low} to {high} {lane.lead.unit}"
 
 
 def paint_caption(

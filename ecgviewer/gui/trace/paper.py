@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter, QPolygonF
+from PyQt6.QtGui import QColor, QImage, QPainter
 
 from ecgviewer.gui.timefmt import time_ticks
 from ecgviewer.gui.trace.curves import Curve
@@ -15,7 +15,7 @@ from ecgviewer.gui.widgets import faded, present
 from ecgviewer.signals import Indices
 
 PULSE_DURATION = 0.2  # s; its height is 1 mV
-_ARROW = 5  # px
+_CUT_BAR = (18, 4)  # px wide and high
 _FINEST_GRID = 2.4  # px between lines, below which they would be a tint
 
 
@@ -101,7 +101,7 @@ def paint_absence(painter: QPainter, frame: TraceFrame, duration: float) -> None
 
 
 def paint_curves(painter: QPainter, frame: TraceFrame) -> None:
-    """Draw each lead, and an arrowhead wherever one leaves the paper."""
+    """Draw each lead, and a bar on the edge wherever one leaves the paper."""
     theme = frame.theme
     for lane in frame.lanes:
         times, y = lane.points
@@ -109,18 +109,10 @@ def paint_curves(painter: QPainter, frame: TraceFrame) -> None:
         colour = theme.trace if lane.lead.is_ecg else theme.other_trace
         draw_line(painter, frame.x(times), y, colour, thin=frame.pixels_per_second < 8)
     painter.setClipRect(frame.rect)
-    painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(QColor(theme.warning))
     for _, times, edge in frame.cut_off:
-        inward = _ARROW if edge == frame.rect.top() else -_ARROW
-        x = frame.x(times)
-        _, firsts = np.unique((x - x[0]) // (3 * _ARROW), return_index=True)
-        for tip in x[firsts].tolist():
-            corners = ((0, 0), (-_ARROW, inward), (_ARROW, inward))
-            painter.drawPolygon(QPolygonF([QPointF(tip + dx, edge + dy) for dx, dy in corners]))
-    painter.restore()
+        top = edge if edge == frame.rect.top() else edge - _CUT_BAR[1]
+        for x in np.unique(frame.x(times) // 4 * 4).tolist():
+            painter.fillRect(QRectF(x + 2 - _CUT_BAR[0] / 2, top, *_CUT_BAR), QColor(theme.warning))
 
 
 def paint_chip(

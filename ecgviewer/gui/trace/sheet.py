@@ -57,7 +57,8 @@ class Sheet:
         self._add_differences(record)
         in_columns, height_mm = any(len(row) > 1 for row in self.rows), height / pixels_per_mm
         if self._options.fill_width.value:
-            self._fill_width(record.duration, height_mm * STANDARD_GAIN / gain, in_columns)
+            room = height_mm * STANDARD_GAIN / state.paper.value.gain
+            self._fill_width(record.duration, room, in_columns)
         in_spectra = state.workspace.value == "spectra"
         row_mm = ROOMY_ROW if in_spectra else SNUG_ROW
         fitting = rows_that_fit(len(self.rows), height_mm / self.magnification, gain, row_mm)

@@ -262,6 +262,7 @@ class TraceView(Strip):
         self._pages.clear()
         self._mouse.let_go()
         self._lanes.gain_step = 1.0
+        self.amplitude_zoom.set(1.0)
 
     def _lay_out(self) -> None:
         rect = self._paper = self._place_paper()

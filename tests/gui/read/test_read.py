@@ -93,6 +93,7 @@ def test_leads_are_chosen_ordered_scaled_and_subtracted_and_that_is_remembered(m
     window = make_window()
     read(window, record_of(signals, default_lead="II"))
     assert rows(window) == ["I", "II", "V1", "Resp"], "other signals go beneath"
+    assert lane_notes(lane_of(window, "Resp"), 4) == "not an ECG · 0 to 40 ohm"
 
     press(window, "Alt+L")
     dialog = window.findChild(LeadsDialog)
@@ -116,6 +117,15 @@ def test_leads_are_chosen_ordered_scaled_and_subtracted_and_that_is_remembered(m
     assert lane_notes(lane_of(window, "V1"), window.shell.trace.frame().pixels_per_mm) == "20 mm/mV"
     show(window, record_of({"I": y, "II": y}))
     assert rows(window) == ["I", "II"], "a record with other leads has its own choice"
+
+
+def test_an_eeg_does_not_crowd_out_its_ecg_until_it_is_asked_for(window):
+    y = spikes()[0]
+    read(window, record_of({"ECG": y} | {Lead(f"C{n}", "uV", False): y for n in range(7)}))
+    assert rows(window) == ["ECG"]
+    press(window, "Alt+L")
+    QTest.mouseClick(window.findChild(LeadsDialog).reset, LEFT)
+    assert len(rows(window)) == 8
 
 
 def test_a_gain_keeps_the_12_lead_layout_and_cancel_takes_changes_back(window):

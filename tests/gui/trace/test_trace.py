@@ -253,8 +253,8 @@ def test_tall_waves_lower_the_gain_in_spectra_and_are_called_cut_off_in_read(mak
     press(window, "Ctrl+Home")
     press(window, "Ctrl+2")
     assert (trace.scale_label(), trace.cut_off_label()) == ("25 mm/s · 10 mm/mV", "Cut off: II")
-    arrow = pixels(window)[4, round(trace.frame().x(1.6)) + 2]
-    assert abs(arrow.astype(int) - list(bytes.fromhex(LIGHT.warning[1:]))).max() < 60
+    bar = pixels(window)[2, round(trace.frame().x(1.6)) + 2]
+    assert bytes(bar) == bytes.fromhex(LIGHT.warning[1:])
     press(window, "Ctrl+Shift+G")
     assert trace.cut_off_label() == ""
 
