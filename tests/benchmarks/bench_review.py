@@ -61,6 +61,7 @@ def main():
         row("Next event", ["F"])
         row("Accept an event and move on", ["Y"])
         row("Retype a family of 8,800 beats", ["Shift+Q", "Shift+V"], lambda: choose(1))
+        row("Accept a family of 100,000 beats", ["Y"], lambda: choose(0))
         row("Retype a family of 100,000 beats", ["Shift+Q", "Shift+N"], lambda: choose(0))
         review.tabs.setCurrentWidget(review.hour)
         row("Next page, with the hour shown", ["PgDown"])

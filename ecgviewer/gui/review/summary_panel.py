@@ -16,6 +16,7 @@ from ecgviewer.gui.topics.events import Event, Kind, go_to_event
 from ecgviewer.gui.topics.findings import (
     COMPLETE,
     THRESHOLDS,
+    analysed_part,
     time_text,
     whose_findings,
     why_no_findings,
@@ -55,7 +56,9 @@ class SummaryPanel(QWidget):
         self.caveat.setText(caveat)
         self.caveat.setVisible(bool(caveat))
         self.scope.setText(
-            f"Whole record. {whose_findings(state)}." if figures else why_no_findings(state)
+            f"{analysed_part(state)}. {whose_findings(state)}."
+            if figures
+            else why_no_findings(state)
         )
         rows: list[Row] = []
         if figures:

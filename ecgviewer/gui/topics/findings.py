@@ -69,6 +69,12 @@ def whose_findings(state: ViewerState) -> str:
     return f"{whose}{so_far}{', edited by you' if corrected else ''}"
 
 
+def analysed_part(state: ViewerState) -> str:
+    """Say what a figure over all of `FINDINGS` is about."""
+    partial = state[FINDINGS].value is not None and not state[COMPLETE].value
+    return "Part of the record" if partial else "Whole record"
+
+
 def time_text(state: ViewerState, seconds: float) -> str:
     """Return a time of the open record as the trace's axis shows it. Watch `state.clock`.
 
