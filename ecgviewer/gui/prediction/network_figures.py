@@ -69,8 +69,8 @@ def methods_figure(
     The `compact` form is one row without axes, and leaves out the maps before the nonlinearity.
     """
     views = [view for view in results.values() if isinstance(view, ImageView)]
-    before = np.max([_peaks(view.before) for view in views] or [1], axis=0)
-    after = np.max([_peaks(view.after) for view in views] or [1], axis=0)
+    before = np.max([_peaks(view.before) for view in views], axis=0, initial=0)
+    after = np.max([_peaks(view.after) for view in views], axis=0, initial=0)
     unit = "" if compact else "Share of peak"
     signed, positive = Scale(-1, 1, unit, DIVERGING), Scale(0, 1, unit, colour_map)
     rows = []

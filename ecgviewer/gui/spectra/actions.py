@@ -10,7 +10,6 @@ from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.spectra.commands import Commands
 from ecgviewer.gui.spectra.options import COMPARISONS, LAYOUTS, Options
 from ecgviewer.gui.state import Value
-from ecgviewer.gui.topics.spectra import level_again
 from ecgviewer.gui.widgets import menu_text
 from ecgviewer.spectra import METHODS
 
@@ -46,7 +45,7 @@ class Actions:
         self.level = shell.add_action(
             _MENU,
             "Le&vel again",
-            partial(level_again, state),
+            options.level_again,
             shortcut="Shift+K",
             section="colours",
             needs_record=False,

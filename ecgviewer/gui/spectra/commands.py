@@ -105,6 +105,7 @@ class Commands:
         box.open()
 
     def fit(self) -> None:
+        self._shell.state.workspace.set("spectra")  # elsewhere there is no picture to work on
         request = self._engine.wanted.value.get(Key("fourierks"))
         if request is None:
             return
@@ -124,6 +125,7 @@ class Commands:
             adopt(self._shell.state, tuning)
 
     def copy_as_python(self) -> None:
+        self._shell.state.workspace.set("spectra")
         wanted = self._engine.wanted.value
         requests = [
             wanted[Key(m)] for m in METHODS if Key(m) in wanted and not wanted[Key(m)].too_wide

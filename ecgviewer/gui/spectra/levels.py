@@ -66,11 +66,11 @@ class Levels:
         return *place, request.centred, request.as_stamped, self._levellings.value, *others
 
     def _is_locked(self, method: str, kind: str) -> bool:
-        fresh = self._taken_at.get((method, kind)) == self._levellings.value
+        fresh = self._taken_at.get((method, kind)) == self._options.relocks.value
         return self._options.locked.value and fresh
 
     def _take(self, method: str, kind: str, level: float, final: bool) -> None:
         if level > 0:
             self._levels[method, kind] = round_up(level)
             if final:
-                self._taken_at[method, kind] = self._levellings.value
+                self._taken_at[method, kind] = self._options.relocks.value

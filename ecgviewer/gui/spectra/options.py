@@ -19,16 +19,18 @@ COMPARISONS = {"side": "Side by side", "difference": "Difference"}
 class Options:
     def __init__(self, state: ViewerState, settings: Settings) -> None:
         self._state, self._settings = state, settings
-        self.layout = self._kept("layout", "grid", LAYOUTS)
+        self.layout = self._kept("layout", Topic("grid"), LAYOUTS)
         self.focus = self._kept("focus", topics.FOCUS, METHODS)
         self.colour_map = self._kept("colour_map", COLOUR_MAP, COLOUR_MAPS)
         self.decibels = self._kept("decibels", topics.DECIBELS)
         self.centred = self._kept("centred", topics.CENTRED)
         self.as_stamped = self._kept("as_stamped", topics.AS_STAMPED)
-        self.reconstruction = self._kept("reconstruction", False)
-        self.residual = self._kept("residual", False)
-        self.comparison = self._kept("comparison", "side", COMPARISONS)
+        self.reconstruction = self._kept("reconstruction", Topic(False))
+        self.residual = self._kept("residual", Topic(False))
+        self.comparison = self._kept("comparison", Topic("side"), COMPARISONS)
         self.locked = Value(state, False)
+        self.relocks = Value(state, 0)
+        """How often the user has asked for new levels, which even a lock then takes."""
         self.pinned: Value[Tuning | None] = Value(state, None)
         self.tuning = state[topics.TUNING]
         self.tuning.set(Tuning.salvaged(settings.get("spectra.tuning", {})))
@@ -59,6 +61,11 @@ class Options:
     def tune(self, key: str, value: object) -> None:
         self.tuning.set(self.tuning.value.changed({key: value}))
 
+    def level_again(self) -> None:
+        with self._state.batch():
+            self.relocks.set(self.relocks.value + 1)
+            topics.level_again(self._state)
+
     def probe(self, on: bool) -> None:
         """Note that q or R has begun to move, or has come to rest."""
         with self._state.batch():
@@ -77,12 +84,9 @@ class Options:
         if not self.locked.value:
             topics.level_again(self._state)
 
-    def _kept(
-        self, name: str, default: T | Topic[T], allowed: Collection[T] | None = None
-    ) -> Value[T]:
-        """Return a value that comes back at the next start. Given a topic, others see it too."""
-        key = f"spectra.{name}"
-        value: Value[T] = self._state[default if isinstance(default, Topic) else Topic(default)]
+    def _kept(self, name: str, topic: Topic[T], allowed: Collection[T] | None = None) -> Value[T]:
+        """Return the topic's value, which comes back at the next start."""
+        key, value = f"spectra.{name}", self._state[topic]
         stored = self._settings.get(key, value.value)
         if allowed is None or stored in allowed:
             value.set(stored)

@@ -80,6 +80,10 @@ def test_decibels_colour_map_and_locked_levels(window, spectra):
     press(window, "K")
     type_value(window, "r", "1000")
     assert fourier.colours.high == top and pixels(fourier).mean() < 0.8 * bright
+    choose(spectra.controls.preset_box, "As trained")
+    press(window, "PgDown")
+    assert fourier.colours.high == top
+    type_value(window, "r", "1000")
     press(window, "K")
     assert fourier.colours.high < 0.8 * top
 
