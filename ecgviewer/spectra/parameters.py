@@ -160,7 +160,7 @@ Q_SLOPE = Parameter(
     symbol="ν",
     help="Lets q fall with frequency, as q·(f₀/f)^ν.",
     default=0.0,
-    span=(0, 4),
+    span=(0, 2),
     limits=(-4, 8),
 )
 ESTIMATE = Parameter(

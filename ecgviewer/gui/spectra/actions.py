@@ -72,6 +72,7 @@ class Actions:
             section="compare",
             tip="Keep the present settings, to compare others with them",
         )
+        self.pin.setIconText("Pin")
         state.watch(lambda: self.pin.setChecked(options.pinned.value is not None), options.pinned)
         self.comparisons = self._choice(_MENU, COMPARISONS, options.comparison, "compare")
 

@@ -75,6 +75,7 @@ class Area(QWidget):
         )
         self.map_box = self._box(COLOUR_MAPS, options.colour_map, "Colour map")
         self._comparison_buttons = [_button(action) for action in actions.comparisons.values()]
+        self._scales_button = _button(actions.scales)
 
         bar = QHBoxLayout()
         bar.setContentsMargins(4, 2, 4, 0)
@@ -85,8 +86,9 @@ class Area(QWidget):
         for widget in (*self._comparison_buttons, _button(actions.pin)):
             bar.addWidget(widget)
         bar.addSpacing(10)
-        for action in (actions.decibels, actions.level, actions.lock, actions.scales):
+        for action in (actions.decibels, actions.level, actions.lock):
             bar.addWidget(_button(action))
+        bar.addWidget(self._scales_button)
         bar.addWidget(self.map_box)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -143,6 +145,7 @@ class Area(QWidget):
         self.method_box.setVisible(len(keys) < len(METHODS))
         for button in self._comparison_buttons:
             button.setVisible(options.pinned.value is not None)
+        self._scales_button.setVisible(options.pinned.value is None)  # it makes room for those
         self.cells.set_rows(rows)
 
     def _measure(self) -> None:

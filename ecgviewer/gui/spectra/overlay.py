@@ -70,8 +70,7 @@ class ModelOverlay:
             shown = extremes(view.times, values, frame.rect.width())
             frame.draw_curve(painter, *shown, colour, centred=centred)
         painter.setFont(small_font(self._trace))
-        below_intervals = painter.fontMetrics().height() + 3
-        corner = frame.rect.topLeft() + QPointF(3, below_intervals)
+        corner = frame.rect.topLeft() + QPointF(3, 2)
         for text, _, colour, _ in curves:
             chip = paint_chip(painter, corner, text, colour, faded(frame.theme.paper, 0.85))
             corner = chip.topRight() + QPointF(4, 0)

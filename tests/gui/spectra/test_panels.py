@@ -28,7 +28,7 @@ def test_every_panel_paints_a_burst_at_its_time_and_frequency(window):
     show(window, record_of({"II": burst(7)[750:1500]}, fs=250.0))
     for method in METHODS:
         each = panel(window, method)
-        green = pixels(each)[:, :60, 1]  # the record ends early on the page
+        green = pixels(each)[..., 1]
         rows, columns = np.nonzero(green >= green.max() - 5)
         expected = point(each, 1, 30) - each.data_area().toRect().topLeft() - QPoint(2, 2)
         assert (columns.mean(), rows.mean()) == pytest.approx((expected.x(), expected.y()), abs=3)
