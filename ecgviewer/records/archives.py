@@ -58,7 +58,8 @@ def unpacked(record: Record) -> Iterator[Path | None]:
     Raises `SourceChanged` if, before or after the block, it is not the file that was opened.
     """
     record.check_source()
-    scratches, path, numbers = [], record.path, (record.part or "").split(".")
+    scratches: list[Scratch] = []
+    path, numbers = record.path, (record.part or "").split(".")
     try:
         while path and len(scratches) < _DEEPEST and format_of(path).reader == "archives":
             scratches.append(Scratch())

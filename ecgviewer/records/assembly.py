@@ -21,7 +21,14 @@ from ecgviewer.records.leads import (
 from ecgviewer.records.limb_leads import with_limb_leads
 from ecgviewer.records.record import Annotations, Lead, Question, Record, Timestamps
 from ecgviewer.records.start_times import start_text
-from ecgviewer.records.timebase import at_rate, grid_length, mark_holes, on_even_grid, stored_ranges
+from ecgviewer.records.timebase import (
+    at_rate,
+    grid_length,
+    mark_holes,
+    on_even_grid,
+    stamped_ranges,
+    stored_ranges,
+)
 from ecgviewer.signals import Floats
 
 
@@ -89,7 +96,7 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
         watch=contents.watch,
         verify=contents.verify,
         key=contents.key,
-        stored=stored_ranges(channels, fs),
+        stored=stored_ranges(channels, fs) if times is None else stamped_ranges(times, fs),
     )
 
 

@@ -20,6 +20,7 @@ from ecgviewer.records.wfdb.reader import record_files
 _SIDE_FILE = re.compile(
     r"(reference|records|annotators|folds|labels|readme|licen[cs]e|(sha\d+|md5)sums)([-_.].*)?"
 )
+_NEVER_PART_OF_WFDB = (".edf", ".bdf", ".csv", ".xml", ".vhdr", ".zip", ".acq", ".xdf", ".h5")
 _PROBE_BYTES = 2**21
 _USUAL_COMPRESSION = 4
 
@@ -58,7 +59,7 @@ def _records_among(folder: Path, names: list[str]) -> list[Path]:
     records, with_signals = set(headers.values()), set()
     for name in names:
         stem, suffix = os.path.splitext(name.casefold())  # noqa: PTH122 (Path is slow in bulk)
-        if stem in headers and suffix not in (".edf", ".bdf", ".csv", ".xml", ".vhdr", ".zip"):
+        if stem in headers and suffix not in _NEVER_PART_OF_WFDB:
             if suffix in (".dat", ".mat"):
                 with_signals.add(stem)
             elif suffix == ".ecg" and _has_mark(folder / name):

@@ -14,6 +14,7 @@ from ecgviewer.signals import Floats, Indices
 Reader = Callable[[int, int], Floats]
 
 _BLOCK = 2**20
+_LONG_PAUSE_S = 10.0
 
 
 class Piece(NamedTuple):
@@ -110,6 +111,15 @@ def evenly_sampled(channel: Channel, contents: Contents) -> Channel:
     times, (marked,) = mark_holes(contents.times, [channel], channel.fs)
     read = on_even_grid(marked, times, channel.fs)
     return replace(channel, n_samples=grid_length(times, channel.fs), read=read)
+
+
+def stamped_ranges(times: Floats, fs: float) -> Indices | None:
+    """Return the rows (first, end), at `fs` Hz, between the long pauses in `times` (s)."""
+    if grid_length(times, fs) < 2 * len(times):
+        return None
+    after = np.flatnonzero(np.diff(times) > _LONG_PAUSE_S) + 1
+    firsts, lasts = times[np.append(0, after)], times[np.append(after, len(times)) - 1]
+    return np.column_stack([np.floor(firsts * fs), np.ceil(lasts * fs) + 1]).astype(np.int64)
 
 
 def stored_ranges(channels: list[Channel], fs: float) -> Indices | None:

@@ -56,6 +56,13 @@ class FileWatch:
         self.lock = threading.Lock()
         self._last_full_check = time.monotonic()
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave out the lock, so that a record can be copied or sent to another process."""
+        return {name: value for name, value in vars(self).items() if name != "lock"}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, lock=threading.Lock())
+
     def check(self) -> None:
         """Raise `SourceChanged` if any of the files is no longer as it was."""
         self._compare(self.states)

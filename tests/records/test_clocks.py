@@ -163,6 +163,7 @@ def test_a_reading_that_is_mostly_gaps_is_questioned(path):
     rows = np.r_[0:1000, 9000:10_000]
     record = read_record(write_table(path, ["time", "ECG (uV)"], rows / 250, wave(2000)))
     assert (record.duration, record.questions) == (40, ("fs",))
+    assert (record.is_gap(1003, 9000), record.is_gap(999, 9000)) == (True, False)
     rng = np.random.default_rng(0)
     rows = np.cumsum(np.where(rng.random(3000) < 0.01, rng.integers(200, 2000, 3000), 1))
     with pytest.raises(NeedsAnswer, match="would be gaps"):

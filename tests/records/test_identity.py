@@ -1,5 +1,6 @@
 """A record is known by all of its content, and notices when its files change."""
 
+import copy
 import hashlib
 import json
 import os
@@ -87,6 +88,7 @@ def test_a_small_table_outlives_its_file(tmp_path):
     path = WRITERS["csv"](tmp_path)
     record, key = read_record(path), fingerprint(path)
     path.unlink()
+    record = copy.deepcopy(record)
     assert (fingerprint(record), len(record.signal())) == (key, 300)
 
 

@@ -202,3 +202,20 @@ def test_a_gap_of_sixty_days_is_known_without_reading_it(tmp_path):
     assert record.is_gap(1000, record.n_samples - 1000)
     assert not record.is_gap(999, 5000)
     assert not record.is_gap(5000, record.n_samples - 999)
+
+
+@pytest.mark.parametrize("folder", ["out/", "a\\b\\", "/home/someone/", "C:\\data\\"])
+def test_the_folder_of_the_writer_is_dropped_from_names(tmp_path, folder):
+    header = write_wfdb(tmp_path, wave(), "100")
+    header.write_text("".join(folder + line for line in header.read_text().splitlines(True)))
+    np.testing.assert_array_equal(read_record(header).signal(), wave() / 200)
+
+
+def test_two_weeks_open_and_their_end_is_read(tmp_path):
+    header = write_wfdb(tmp_path, wave(), fs=100, length=False)
+    with (tmp_path / "rec.dat").open("r+b") as file:
+        file.seek(2 * (14 * 86_400 * 100 - 1000))
+        file.write(wave(seed=1).astype("<i2").tobytes())
+    record = read_record(header)
+    assert record.duration == 14 * 86_400
+    np.testing.assert_array_equal(record.signal(None, record.duration - 10), wave(seed=1) / 200)

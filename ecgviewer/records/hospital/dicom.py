@@ -60,7 +60,7 @@ def _block(group: Any, number: int, order: str) -> Block:
         raise EcgError(f"its waveform group {number} is cut off.")
     stored = np.frombuffer(group.WaveformData, dtype, n_channels * n_samples)
     padding = group.get("WaveformPaddingValue")
-    definitions = [*(group.get("ChannelDefinitionSequence") or []), *[{}] * n_channels]
+    definitions: list[Any] = [*(group.get("ChannelDefinitionSequence") or []), *[{}] * n_channels]
     names = unique_labels([_lead_name(definitions[n]) or f"Ch{n + 1}" for n in range(n_channels)])
     channels = []
     for index, lead in enumerate(stored.reshape(n_samples, n_channels).T):

@@ -26,6 +26,7 @@ _SIGNAL_LINE = re.compile(
     rf"(?:\s+{_INTEGER}(?:\s+(?P<zero>{_NUMBER})(?:\s+(?P<initial>{_NUMBER})"
     rf"(?:\s+(?P<checksum>{_NUMBER})(?:\s+{_INTEGER})?)?)?)?)?(?:\s+(?P<name>.*))?)?"
 )
+_SIGNAL_FILE = re.compile(r"(?i)\S+\.(?:dat|mat)\s")
 _SEGMENT_LINE = re.compile(r"(?P<name>\S+)\s+(?P<frames>\d{1,30})")
 
 
@@ -86,18 +87,19 @@ def read_header(path: Path) -> Header:
     if fs is not None:
         limits.check_extent(n_frames or 0, max(fs, limits.MIN_RATE))
 
-    kind = "segment" if record["segments"] else "signal"
-    count = int(record["segments"] or record["signals"])
-    pattern = _SEGMENT_LINE if record["segments"] else _SIGNAL_LINE
+    # "mitdb/100" is a name after its folder, and not 100 segments, if a signal file follows.
+    has_segments = record["segments"] and not (lines[1:] and _SIGNAL_FILE.match(lines[1][1]))
+    kind, pattern = ("segment", _SEGMENT_LINE) if has_segments else ("signal", _SIGNAL_LINE)
+    count = int(record["segments" if has_segments else "signals"])
     rows = [_match(pattern, kind, *line) for line in lines[1 : count + 1]]
     if len(rows) < count or not count:
         raise EcgError(
             f"line {lines[0][0]} of the header promises {count} {kind}s, but {len(rows)} follow."
         )
-    if record["segments"]:
-        signals, segments = [], [(_local(row["name"]), int(row["frames"])) for row in rows]
+    if has_segments:
+        signals, segments = [], [(_local(row["name"], path), int(row["frames"])) for row in rows]
     else:
-        signals, segments = [_signal(row) for row in rows], []
+        signals, segments = [_signal(row, path) for row in rows], []
     start = record["start"] or ""
     return Header(path, fs, n_frames, start, tuple(signals), tuple(segments), comments)
 
@@ -110,21 +112,25 @@ def _match(pattern: re.Pattern[str], kind: str, number: int, line: str) -> re.Ma
     raise EcgError(f"line {number} of the header is not a valid WFDB {kind} line{quote}.")
 
 
-def _local(name: str) -> str:
+def _local(name: str, header: Path) -> str:
     """Keep a header from reaching outside its own folder, or to another machine."""
     path = PureWindowsPath(name)
+    # A writer may have left its own absolute path before a file that now lies beside the header.
+    is_plain = re.fullmatch(r"\w[\w.+-]{0,200}", path.name)
+    if path.anchor and is_plain and (header.parent / path.name).is_file():
+        return path.name
     if path.anchor or ".." in path.parts or ":" in name or "\0" in name:
         raise EcgError(f"the header names a file outside its own folder: {plain(name)}.")
     return name
 
 
-def _signal(row: re.Match[str]) -> SignalSpec:
+def _signal(row: re.Match[str], header: Path) -> SignalSpec:
     gain, zero = float(row["gain"] or 0), float(row["zero"] or 0)
     baseline = float(row["baseline"] or zero)
     if not (gain == 0 or 1e-30 < abs(gain) < 1e30) or abs(baseline) > 1e30:
         raise EcgError(f"the header gives an impossible gain or baseline for {plain(row['file'])}.")
     return SignalSpec(
-        file=_local(row["file"]),
+        file=_local(row["file"], header),
         format=int(row["format"]),
         per_frame=int(row["per_frame"] or 1) or 1,
         skew=int(row["skew"] or 0),
