@@ -24,7 +24,7 @@ _CHECKED_S = (-0.06, 0.3)
 _LARGEST_MISFIT = 0.08
 _LEAST_NET_SHARE = 0.04
 
-NO_LIMB_LEADS = "An axis needs two different limb leads."
+NO_LIMB_LEADS = "The record has no pair of limb leads."
 _SAME_GAIN = "The axes assume that the uncalibrated limb leads have the same gain."
 _RESCALED = (
     "The limb leads' gains break Einthoven's law, so their amplitudes are in doubt. "

@@ -74,7 +74,7 @@ def measure(
         >>> measured.pr is None
         True
         >>> measured.reasons["qrs_axis"]
-        'An axis needs two different limb leads.'
+        'The record has no pair of limb leads.'
     """
     start, end = checked_stretch(record, start, stop)
     around = findings or analyse(record, None, start, end)

@@ -121,7 +121,10 @@ class MedianView(QWidget):
                 )
             painter.setPen(QColor(theme.muted))
             foot = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignLeft
-            painter.drawText(self.rect(), foot, self._caption())
+            caption = painter.fontMetrics().elidedText(
+                self._caption(), Qt.TextElideMode.ElideRight, self.width()
+            )
+            painter.drawText(self.rect(), foot, caption)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event and event.button() == Qt.MouseButton.LeftButton:
@@ -165,7 +168,10 @@ class MedianView(QWidget):
 
     def _caption(self) -> str:
         is_calibrated = all(curve.calibrated for curve in self._curves)
-        caption = "Large square: 200 ms" + (", 0.5 mV" if is_calibrated else "; no mV")
+        caption = "Squares: 200 ms" + (", 0.5 mV" if is_calibrated else "; no mV")
+        leads = [curve.lead for curve in self._curves]
+        if not self._by_lead and len(leads) > 1 and self._state.lead.value in leads:
+            caption += f" · {self._state.lead.value} bold"
         has_device = any(np.isfinite(curve.device).any() for curve in self._curves)
         return caption + " · solid: ours · dashed: the device's" * has_device
 
@@ -175,11 +181,10 @@ class MedianView(QWidget):
             stands_out = len(cell.curves) == 1 or curve.lead == analysed
             colour = QColor(theme.trace) if stands_out else faded(theme.other_trace, 0.75)
             draw_line(painter, x, cell.y(curve.ours), colour, thin=not stands_out)
-            if stands_out:
+            if len(cell.curves) == 1:
                 painter.setPen(QColor(theme.text))
                 corner = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignRight
-                title = curve.lead if len(cell.curves) == 1 else f"bold: {curve.lead}"
-                painter.drawText(cell.rect.adjusted(0, 1, -3, 0), corner, title)
+                painter.drawText(cell.rect.adjusted(0, 1, -3, 0), corner, curve.lead)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(QColor(theme.reference), 1.2, Qt.PenStyle.DashLine))
         for curve in cell.curves:

@@ -145,6 +145,9 @@ class MeasurementPanel(Watched):
         theirs = report.values if report else {}
         self.stretch.setText(stretch_text(measured) if measured else why_not_measured(self._state))
         remarks = [remarks_text(measured) if measured else ""]
+        has_plain_qtc = "qtc" in theirs and "qtc_bazett" not in theirs
+        if has_plain_qtc:
+            remarks.append("The file does not name the formula of the device's QTc.")
         if report and report.edited:
             remarks.append("A person has edited the device's values.")
         self.remarks.setText("\n".join(filter(None, remarks)))
@@ -165,7 +168,7 @@ class MeasurementPanel(Watched):
             set_role(self.ours[name], "muted" if value is None else "heading")
             self.device[name].setText(number(theirs[name]) if name in theirs else EMPTY)
             if name == "qtc":
-                is_shown = name in theirs and "qtc_bazett" not in theirs
+                is_shown = has_plain_qtc
             else:
                 is_shown = has_axis or name in theirs or not name.endswith("axis")
             self._titles[name].setVisible(is_shown)

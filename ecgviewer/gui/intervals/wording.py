@@ -27,6 +27,7 @@ TIPS = {
     "qrs_axis": "The frontal axis of the QRS complex",
     "t_axis": "The frontal axis of the T wave",
 }
+_AXES = [quantity.title for quantity in QUANTITIES.values() if quantity.unit == "°"]
 _SERIES_OF_WAVE = {"p": 2, "qrs": 1, "t": 3}
 
 
@@ -58,6 +59,9 @@ def remarks_text(measured: Measurements) -> str:
     titles: dict[str, list[str]] = {}
     for name, reason in measured.reasons.items():
         titles.setdefault(reason, []).append(QUANTITIES[name].title if name in QUANTITIES else name)
+    for group in titles.values():
+        if group[-len(_AXES) :] == _AXES:
+            group[-len(_AXES) :] = ["axes"]
     lines = [
         f"No {', '.join(group)}: {reason[0].lower()}{reason[1:]}" if measured.medians else reason
         for reason, group in titles.items()

@@ -17,8 +17,9 @@ from ecgviewer.signals import Floats, Indices, as_rate, as_signal, bridge_short_
 NAME = "waves"
 """The name of the bundled model, and of its one network."""
 
-_CHUNK_S = 600
-_MARGIN_S = 20  # more than the scaling, the network and a beat's neighbours reach
+# Multiples of 16 s keep every chunk on the same grid of the network's steps.
+_CHUNK_S = 608
+_MARGIN_S = 16  # more than the scaling, the network and a beat's neighbours reach
 
 
 def delineate(

@@ -6,11 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
+from ecgviewer.records.archives import unpacked
 from ecgviewer.records.blocks import Block
 from ecgviewer.records.contents import plain
-from ecgviewer.records.hospital import reader
+from ecgviewer.records.hospital.reader import parse_file
 from ecgviewer.records.leads import millivolts_per
 from ecgviewer.records.limb_leads import with_limb_leads
 from ecgviewer.records.record import Record
@@ -49,7 +48,6 @@ _INTERVALS = {
 # Devices write 0, 29999 or the like for what they could not measure.
 _LONGEST_MS = 9000
 _LONGEST_STATEMENT = 300
-_PADDING_MV = 25  # Sierra fills up a median beat with the largest number that it can store
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,7 @@ class DeviceReport:
             "qtc_fridericia", "qtc_bazett", "qtc" (ms; by a formula that the file does not name),
             "p_axis", "qrs_axis" and "t_axis" (degrees from −180 to 180).
         edited: Whether the file says that a person changed the values afterwards.
-        median_beats: The device's median beat in mV, by lead; NaN where it is padded.
+        median_beats: The device's median beat in mV, by lead.
         median_fs: Their sampling rate in Hz, or None without them.
         n_statements: How many lines `statements` returns.
         statements: Returns the interpretation. Free text can name the patient, so it counts as a
@@ -91,14 +89,12 @@ def device_report(record: Record) -> DeviceReport | None:
     Returns None if it has none: another format, or another recording than the file's main one.
     Raises `EcgError` if the file has changed or can no longer be read.
     """
-    is_other = record.part is not None and not any(p.is_open and p.is_extra for p in record.parts)
-    if record.path is None or record.format not in _FORMATS or is_other:
+    if record.path is None or record.format not in _FORMATS:
         return None
-    record.check_source()
-    with reader._collected_warnings():
-        title, parser = reader._parser_for(record.path)
-        parsed = reader._parse(title, parser, record.path)
-        blocks = reader._blocks(title, parsed, record.path)
+    with unpacked(record) as path:
+        title, parsed, blocks, _ = parse_file(path or record.path)
+    if record.part is not None and sum(not block.is_extra for block in blocks) > 1:
+        return None
     beats, fs = _median_beats(blocks)
     values, statements = _values(parsed, fs if title == "GE MUSE" else None), _statements(parsed)
     if not (values or beats or statements):
@@ -110,15 +106,11 @@ def device_report(record: Record) -> DeviceReport | None:
 def _median_beats(blocks: list[Block]) -> tuple[dict[str, Floats], float | None]:
     stored = next((b.contents.channels for b in blocks if b.title == "Median beat"), [])
     beats = {
-        channel.name: _without_padding(scale * channel.read(0, channel.n_samples))
+        channel.name: scale * channel.read(0, channel.n_samples)
         for channel in with_limb_leads([replace(each, is_ecg=True) for each in stored])
         if (scale := millivolts_per(channel.unit)) and channel.fs and channel.fs == stored[0].fs
     }
     return beats, stored[0].fs if beats else None
-
-
-def _without_padding(beat: Floats) -> Floats:
-    return np.where(np.abs(beat) < _PADDING_MV, beat, np.nan)
 
 
 def _values(parsed: Any, boundary_fs: float | None) -> dict[str, float]:
