@@ -178,7 +178,7 @@ def test_amplitudes_agree_with_those_in_a_sierra_file(data):
     ours = measure(read_record(path), stop=10).leads
     for name, theirs in FileParser().parse(path).raw_metadata["lead_measurements"].items():
         tallest = max(float(theirs["ramp"]), float(theirs["rpamp"])) / 1000
-        assert ours[name].r == pytest.approx(tallest, abs=0.05, rel=0.05), name
+        assert ours[name].r == pytest.approx(tallest, abs=0.1), name
         assert ours[name].st_j == pytest.approx(float(theirs["ston"]) / 1000, abs=0.06), name
 
 

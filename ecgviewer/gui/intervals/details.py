@@ -80,7 +80,7 @@ class DetailsWindow(Watched):
         layout = QVBoxLayout(self)
         layout.addWidget(self.summary)
         layout.addWidget(self.tabs)
-        state.watch(self._refresh, state[MEASUREMENTS], state[DEVICE_REPORT])
+        state.watch(self._refresh, state[MEASUREMENTS], state[DEVICE_REPORT], state.clock)
 
     def open_at(self, widget: QWidget) -> None:
         """Show the window, with the page of `widget` in front."""
@@ -105,10 +105,9 @@ class DetailsWindow(Watched):
         measured, report = self._state[MEASUREMENTS].value, self._state[DEVICE_REPORT].value
         self._device.setEnabled(bool(report and report.median_beats))
         if measured:
+            stretch = stretch_text(measured, self._state.clock.value)
             yours = " (with your boundaries)" * bool(measured.corrected)
-            self.summary.setText(
-                f"Ours, {stretch_text(measured)}: {intervals_text(measured)}{yours}"
-            )
+            self.summary.setText(f"Ours, {stretch}: {intervals_text(measured)}{yours}")
         else:
             self.summary.setText(why_not_measured(self._state))
         leads = measured.leads if measured else {}

@@ -19,7 +19,6 @@ from ecgviewer.analysis.measurements.axes import has_limb_pair
 from ecgviewer.gui.intervals.measurer import (
     PROBLEM,
     SHORT_RECORD_S,
-    WHOLE_RECORD,
     Measurer,
     why_not_measured,
 )
@@ -116,7 +115,7 @@ class MeasurementPanel(Watched):
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         more.clicked.connect(lambda: open_details())
         self.statements_button.clicked.connect(lambda: shown.set(not shown.value))
-        waiting = state[FINDINGS], state[WHY_NO_BEATS], state[PROBLEM], state[WHOLE_RECORD]
+        waiting = state[FINDINGS], state[WHY_NO_BEATS], state[PROBLEM], state.clock
         state.watch(
             self._show_numbers, state.record, state[MEASUREMENTS], state[DEVICE_REPORT], *waiting
         )
@@ -143,7 +142,8 @@ class MeasurementPanel(Watched):
         record, measured = self._state.record.value, self._state[MEASUREMENTS].value
         report = self._state[DEVICE_REPORT].value
         theirs = report.values if report else {}
-        self.stretch.setText(stretch_text(measured) if measured else why_not_measured(self._state))
+        about = measured and stretch_text(measured, self._state.clock.value)
+        self.stretch.setText(about or why_not_measured(self._state))
         remarks = [remarks_text(measured) if measured else ""]
         has_plain_qtc = "qtc" in theirs and "qtc_bazett" not in theirs
         if has_plain_qtc:

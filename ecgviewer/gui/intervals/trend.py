@@ -108,7 +108,9 @@ class TrendView(QWidget):
         self.setMinimumSize(180, 210)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAccessibleName("Trend of the intervals")
-        state.watch(self.update, state[TREND], state.view, state.theme, state[COMPLETE])
+        state.watch(
+            self.update, state[TREND], state.view, state.theme, state.clock, state[COMPLETE]
+        )
 
     def frame(self) -> Frame:
         """Return the time axis of the rows."""
@@ -133,16 +135,16 @@ class TrendView(QWidget):
                 self._paint_row(painter, frame, rect, row)
             painter.setPen(QColor(frame.theme.muted))
             digit = painter.fontMetrics().horizontalAdvance("0")
-            for time, text in time_ticks(frame.start, frame.stop, frame.rect.width(), digit):
+            clock = self._state.clock.value
+            for time, text in time_ticks(frame.start, frame.stop, frame.rect.width(), digit, clock):
                 width = painter.fontMetrics().horizontalAdvance(text)
                 if (left := frame.x(time) - width / 2) + width <= self.width():
                     painter.drawText(QPointF(left, self.height() - 3), text)
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
-        point = self._nearest(event)
-        self.setToolTip(
-            plain_tip(f"{stretch_text(point)}\n{intervals_text(point)}" if point else "")
-        )
+        point, clock = self._nearest(event), self._state.clock.value
+        tip = f"{stretch_text(point, clock)}\n{intervals_text(point)}" if point else ""
+        self.setToolTip(plain_tip(tip))
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if point := self._nearest(event):

@@ -2,7 +2,7 @@
 
 from ecgviewer.analysis.measurements import QUANTITIES, Measurements
 from ecgviewer.gui.theme import Theme
-from ecgviewer.gui.timefmt import format_time
+from ecgviewer.gui.timefmt import format_moment
 
 EMPTY = "–"
 BOUNDARY_TITLES = {
@@ -43,9 +43,12 @@ def number(value: float | None, decimals: int = 0) -> str:
     return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 
-def stretch_text(measured: Measurements) -> str:
-    """Say which stretch, which beats and which leads the numbers are about."""
-    span = f"{format_time(measured.start)}–{format_time(measured.stop)}"
+def stretch_text(measured: Measurements, clock: float | None) -> str:
+    """Say which stretch, which beats and which leads the numbers are about.
+
+    `clock` is that of the viewer's state, so that the times read as on the trace.
+    """
+    span = f"{format_moment(measured.start, clock)}–{format_moment(measured.stop, clock)}"
     if measured.medians is None:
         return span
     names = [lead.name for lead in measured.medians.leads]
