@@ -128,7 +128,7 @@ def test_there_is_no_pr_in_af_or_where_the_p_waves_wander():
     ("fields", "why"),
     [
         ({"episodes": (Episode(0, 7, "noise"),)}, "noisy"),
-        ({"episodes": (Episode(0, 7, "VF"),)}, "ventricular fibrillation"),
+        ({"episodes": (Episode(0, 4, "VF"),)}, "ventricular fibrillation"),
         ({"caveat": "A rat."}, "small animal"),
         ({"times": []}, "no beats"),
     ],

@@ -33,6 +33,7 @@ _OTHER_TYPES = {
 _NO_RATE = "There are no two beats in a row."
 _NO_BEATS = "There are no beats to measure."
 _IN_VF = "There are no beats to measure in ventricular fibrillation or flutter."
+_SOME_VF = "The stretch holds ventricular fibrillation or flutter, which the numbers leave out."
 _IN_NOISE = "The stretch is too noisy to measure."
 _NO_USUAL_SHAPE = "The beats have no usual shape."
 _NO_SIGNAL = "The lead is flat or missing during the usual beats."
@@ -89,6 +90,9 @@ def measure(
         reasons={} if len(intervals) else {"rate": _NO_RATE},
         leads={lead.name: LeadMeasurements(reason=_NO_SIGNAL) for lead in leads},
     )
+    # The few complexes between bouts of flutter would give numbers that look reassuring.
+    if 2 * np.diff(found.spans("VF")).sum() > end - start:
+        return _without_median(replace(bare, rate=None), _IN_VF)
     candidates, beat_type, in_af = usual_candidates(found)
     if found.caveat or not candidates.any():
         return _without_median(bare, _why_no_beats(found))
@@ -99,6 +103,8 @@ def measure(
     if medians is None or not medians.leads or 1 == len(medians.centres) < candidates.sum() - 1:
         return _without_median(bare, _NO_USUAL_SHAPE)
     notes = _notes(medians, beat_type, in_af, len(excerpts))
+    if found.labelled("VF"):
+        notes = (_SOME_VF, *notes)
     return with_boundaries(replace(bare, medians=medians, notes=notes), boundaries or {})
 
 

@@ -60,7 +60,7 @@ def median_beats(leads: Sequence[Lead], excerpts: Sequence[Excerpt], in_af: bool
     onset = overall.get("qrs_on", _USUAL_ONSET_S)
     beats = np.concatenate([_levelled(each, live, onset) for each in excerpts])
     return MedianBeats(
-        leads=tuple(leads[row] for row in live),
+        leads=tuple(leads[row] for row in live.tolist()),
         values=median_of(np.where(has_signal[:, :, None], beats, np.nan)),
         counts=tuple(has_signal.sum(axis=0).tolist()),
         centres=np.concatenate([each.start + each.centres / MEDIAN_RATE for each in excerpts]),

@@ -109,6 +109,7 @@ def _lead_measurements(
     if not medians.leads[row].calibrated:
         return LeadMeasurements(**fields, reason=_UNCALIBRATED)
     if found := amplitudes(beat, times):
-        return LeadMeasurements(**(fields | found))
+        fields.update(found)
+        return LeadMeasurements(**fields)
     reason = medians.why_not.get("qrs_on", "The lead does not hold a whole beat.")
     return LeadMeasurements(**fields, reason=reason)

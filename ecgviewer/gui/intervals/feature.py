@@ -74,10 +74,10 @@ class Intervals:
             shortcut="F3",
             section="details",
         )
-        self._by_lead = self._add_switch(
+        self._by_lead: QAction = self._add_switch(
             "Median beats by &lead", "Alt+Shift+L", "by_lead", section="details"
         )
-        self._with_device = self._add_switch(
+        self._with_device: QAction = self._add_switch(
             "The &device's median beats", "Alt+Shift+D", "device_beats", section="details"
         )
         self._statements = add(

@@ -47,7 +47,7 @@ def _aligned(medians: MedianBeats, device: DeviceReport) -> dict[str, Floats]:
     if length <= _QRS.sum():
         return {}
     slopes = [[np.nan_to_num(np.diff(y)) for y in (b[:length], a[_QRS])] for a, b in pairs.values()]
-    best = np.argmax(np.sum([np.correlate(*pair) for pair in slopes], axis=0))
+    best = np.argmax(np.sum([np.correlate(theirs, ours) for theirs, ours in slopes], axis=0))
     positions = np.arange(len(TIMES)) - np.argmax(_QRS) + best
     onset = int(np.searchsorted(TIMES, medians.boundaries.get("qrs_on", TIMES[_QRS][0])))
     shifted = {

@@ -72,7 +72,7 @@ def _checked(peaks: ArrayLike, length: int) -> Indices:
         raise EcgError("The peaks must be a 1-D array of rising sample indices.")
     if len(beats) and not 0 <= beats[0] <= beats[-1] <= length - 1:
         raise EcgError(f"The peaks must lie within the signal's {length} samples.")
-    return np.rint(beats).astype(np.int64)
+    return np.asarray(np.rint(beats), np.int64)
 
 
 def _delineate_chunk(y: Floats, fs: float, peaks: Indices, network: Network) -> Floats:

@@ -23,13 +23,25 @@ BatchLoss = Callable[[TorchNetwork, np.random.Generator], Tensor]
 
 @dataclass(frozen=True)
 class Plan:
-    """The length of a run. The learning rate rises briefly, then falls in a line to zero."""
+    """The length of a run. The learning rate rises briefly, then falls in a line to zero.
+
+    `rate_curve` gives it another course: straight lines through points of (share of the run,
+    share of `learning_rate`).
+    """
 
     epochs: int
     steps_per_epoch: int = 100
     learning_rate: float = 6e-3
     weight_decay: float = 0.05
     seed: int = 0
+    rate_curve: tuple[tuple[float, float], ...] | None = None
+
+    def rate_at(self, progress: float) -> float:
+        """Return the learning rate when this share of the run is done."""
+        if self.rate_curve is None:
+            return self.learning_rate * min(progress / _WARM_UP, 1 - progress)
+        shares, rates = np.transpose(self.rate_curve)
+        return self.learning_rate * float(np.interp(progress, shares, rates))
 
 
 def fit_network(
@@ -66,8 +78,7 @@ def fit_network(
             loss = batch_loss(network, rng)
             network.zero_grad()
             loss.backward()  # type: ignore[no-untyped-call]
-            progress = (epoch + (step + 0.5) / len(steps)) / plan.epochs
-            rate = plan.learning_rate * min(progress / _WARM_UP, 1 - progress)
+            rate = plan.rate_at((epoch + (step + 0.5) / len(steps)) / plan.epochs)
             for optimiser in optimisers:
                 optimiser.param_groups[0]["lr"] = rate
                 optimiser.step()

@@ -50,7 +50,7 @@ def batch_loss(examples: Mapping[str, Sequence[Example]]) -> BatchLoss:
         by_sample = logits.transpose(1, 2).reshape(len(signals), -1, len(CLASSES))
         log_p = by_sample.transpose(1, 2).contiguous().log_softmax(1)
         targets = (_TARGETS.T[:, labels[:, 0]] + _TARGETS.T[:, labels[:, 1]]).swapaxes(0, 1) / 2
-        total = -(torch.from_numpy(targets) * log_p).sum()
+        total: Tensor = -(torch.from_numpy(targets) * log_p).sum()
 
         log_p_wave, labels = log_p[:, P_WAVE].flatten(), labels[:, 0].ravel()
         in_af = log_p_wave[torch.from_numpy(np.flatnonzero(labels == NO_P))]

@@ -17,7 +17,9 @@ from ecgviewer.training.waves.fit import LAYOUT, WINDOWS_A_BATCH, batch_loss
 from ecgviewer.training.waves.marks import listed_records, read_marked_leads
 from ecgviewer.training.waves.scoring import MARKED_SETS, report_scores, with_model
 
-EPOCHS = 80
+EPOCHS = 48
+# The learning rate rises briefly, falls slowly, and cools down in the last quarter of the run.
+_RATE_CURVE = ((0.0, 0.0), (0.05 / 1.03, 1 / 1.03), (0.75, 0.55), (1.0, 0.0))
 
 _SUMMARY = (
     "A 1-D U-Net that says for every 4 ms of one lead whether it lies in a P wave, in a QRS "
@@ -47,7 +49,7 @@ def train_waves(data_folder: Path, output: Path, epochs: int | None, seed: int) 
         if not (data_folder / f"{name}.hea").is_file():
             raise EcgError(f"The waves model needs the record {name}, which {data_folder} lacks.")
     learned = {name: record_key(read_record(data_folder / f"{name}.hea")) for name in names}
-    plan = Plan(epochs or EPOCHS, seed=seed)
+    plan = Plan(epochs or EPOCHS, seed=seed, rate_curve=_RATE_CURVE)
 
     def tell(done: int, loss: float, _: Network) -> None:
         print(f"epoch {done}/{plan.epochs}: loss {loss:.4f}", file=sys.stderr, flush=True)
