@@ -15,16 +15,20 @@ class Found:
     Attributes:
         dangerous: Those on VT and VF, which go before the class; "" if there are none.
         others: The rest, such as "3 V beats, 46 bpm".
+        has_rate: Whether those remark on the heart rate.
     """
 
     dangerous: str = ""
     others: str = ""
+    has_rate: bool = False
 
     @classmethod
     def within(cls, findings: Findings, start: float, stop: float) -> "Found":
         """Return the remarks on the `findings` from `start` to `stop` seconds."""
         said = remarks(findings.between(start, stop))
-        return cls(*(", ".join(r.text for r in said if r.dangerous == k) for k in (True, False)))
+        dangerous = ", ".join(remark.text for remark in said if remark.dangerous)
+        others = ", ".join(remark.text for remark in said if not remark.dangerous)
+        return cls(dangerous, others, any(remark.label in ("brady", "tachy") for remark in said))
 
     def around(self, note: str) -> str:
         """Return a prediction's `note` with VT or VF before it, and the other remarks after."""

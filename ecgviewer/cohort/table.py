@@ -48,7 +48,7 @@ def table_row(
         name: round(prediction.probabilities[label], _PROBABILITY_DECIMALS)
         for label, name in probability_columns(prediction.probabilities).items()
     }
-    notes = dict.fromkeys(filter(None, [prediction.note, findings.caveat]))
+    notes = filter(None, [prediction.note, "" if prediction.reason else findings.caveat])
     return {
         "record": record.name,
         "label": prediction.label,

@@ -64,5 +64,5 @@ def check_parts(
 
 
 def _fewer_than(counts: Counter[str], fewest: int) -> str:
-    rare = [f"{label} has {count}" for label, count in sorted(counts.items()) if count < fewest]
+    rare = [f"{label!r} has {count}" for label, count in sorted(counts.items()) if count < fewest]
     return ", ".join(rare[:_MOST_NAMED]) + " and so on" * (len(rare) > _MOST_NAMED)

@@ -105,7 +105,7 @@ def test_a_whole_network_is_fine_tuned_to_three_classes(folder, tmp_path):
 @pytest.mark.parametrize(
     ("table", "words", "cause"),
     [
-        ("af0,x\naf1,x\nsinus0,y\n", (), "at least 6 records, and x has 2, y has 1"),
+        ("af0,x\naf1,x\nsinus0,y\n", (), "at least 6 records, and 'x' has 2, 'y' has 1"),
         ("".join(f"af{k},x\nsinus{k},y\n" for k in range(6)), (), "at least 20"),
         ("record,a,b\naf0,x,y\n", (), "--label-column"),
         (None, ("--without", "A"), "at least two different labels"),

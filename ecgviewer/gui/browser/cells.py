@@ -47,7 +47,7 @@ class CellPainter(QStyledItemDelegate):
             painter.setFont(self._fonts[column == NAME and row is self._table.open_row])
             painter.setPen(QColor(_colour(row, column, theme)))
             # The end of a name tells it from its neighbours.
-            side = Qt.TextElideMode.ElideLeft if column == NAME else Qt.TextElideMode.ElideRight
+            side = Qt.TextElideMode.ElideLeft if column == NAME else Qt.TextElideMode.ElideMiddle
             text = painter.fontMetrics().elidedText(text, side, room.width())
             painter.drawText(room, _RIGHT if COLUMNS[column].numeric else _LEFT, text)
 

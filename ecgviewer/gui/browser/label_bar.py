@@ -20,7 +20,7 @@ from ecgviewer.gui.widgets import ElidedLabel, label, menu_text, plain_tip, pres
 KEYS = "123456789abcdefghijklmnopqrstuvwxyz"
 """The key of each label, in order."""
 NO_LABEL_KEY = "0"
-_WIDEST_TEXT = 84  # px
+_WIDEST_TEXT = 92  # px
 
 
 class LabelBar(QWidget):
@@ -56,8 +56,10 @@ class LabelBar(QWidget):
             button = self.buttons[name] = QPushButton()
             button.setFont(small_font(self))
             words = name or "No label"
-            text = button.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, _WIDEST_TEXT)
-            button.setText(f"{key}   {menu_text(text)}")
+            text = button.fontMetrics().elidedText(
+                words, Qt.TextElideMode.ElideMiddle, _WIDEST_TEXT
+            )
+            button.setText(f"{key}  {menu_text(text)}")
             button.setToolTip(plain_tip(f"{words}: press {key} in the list"))
             button.setStyleSheet("text-align: left; padding: 2px 6px;")
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

@@ -44,7 +44,7 @@ class ConfusionMatrix(QWidget):
         columns.setMinimumSectionSize(_NARROWEST)
         for header in (rows, columns):
             header.setHighlightSections(False)
-            header.setTextElideMode(Qt.TextElideMode.ElideRight)
+            header.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.set_classes(LABELS)
         grid.clicked.connect(self._pick)
         grid.activated.connect(self._pick)

@@ -46,8 +46,8 @@ def said(row: Row) -> str:
 
 
 def _prediction(row: Row) -> str:
-    if row.found.answer:
-        return "≠" * row.disagrees + said(row)
+    if answer := row.found.answer:
+        return "≠" * row.disagrees + ("None" if answer.reason else said(row))
     return _OBSTACLES[row.found.obstacle]
 
 

@@ -29,6 +29,7 @@ from ecgviewer.models.labels import are_bundled, class_names
 from ecgviewer.models.prediction import Probabilities, likeliest
 from ecgviewer.models.process.requests import is_long
 from ecgviewer.models.views import Facts
+from ecgviewer.records.leads import standard_name
 
 _FACTS_MEAN = (
     "Of the classified stretch.\n"
@@ -50,7 +51,7 @@ class ClassPanel(QWidget):
         self._state, self._service = state, service
         self.scope = ElidedLabel(role="muted")
         self.model_button = QToolButton()
-        self.alarm = label(role="heading", wrap=True)
+        self.alarm = label(role="title", wrap=True)
         self.found = label(wrap=True)
         self._alarm_box = QFrame()
         self.headline = ElidedLabel(role="headline")
@@ -135,7 +136,11 @@ class ClassPanel(QWidget):
         else:
             self.bars.set_probabilities(None, self._service.card.classes)
         self._show_members(prediction)
-        self.facts.setText(_facts(explanation.facts, with_rate=long) if explanation else "")
+        # In VT or VF the classifier's own beats are not to be trusted, nor what comes of them.
+        if explanation and not found.dangerous:
+            self.facts.setText(_facts(explanation.facts, with_rate=long and not found.has_rate))
+        else:
+            self.facts.setText("")
         self.facts.setToolTip(plain_tip(f"{self.facts.text()}\n\n{_FACTS_MEAN}".strip()))
 
         if prediction:
@@ -152,7 +157,8 @@ class ClassPanel(QWidget):
         else:
             headline = "Classifying…" if state.record.value else "No record"
             notes = [why_nothing(state)]
-        self.headline.setText(headline)
+        self.headline.setText(f"The model says: {headline}" if found.dangerous else headline)
+        set_role(self.headline, "heading" if found.dangerous else "headline")
         self.note.setText(" ".join(filter(None, notes)))
         doubtful = prediction and (
             prediction.uncertain or prediction.members_disagree or odd_lead or found.dangerous
@@ -182,6 +188,8 @@ class ClassPanel(QWidget):
 
 
 def _lead_words(lead: str) -> str:
+    if (standard := standard_name(lead)) and standard.casefold() == lead.casefold():
+        lead = standard
     return lead if lead.casefold().startswith("lead") else f"Lead {lead}"
 
 

@@ -19,7 +19,7 @@ _HEIGHT = 26  # px
 class EvidenceLane(LabelLane):
     """The support for a class as hills beneath the paper."""
 
-    title = "Evidence"
+    title = "Model"
     tip = "Where the waveform network saw the class, scaled to the highest in the stretch"
     above = False
     order = 10
@@ -57,7 +57,9 @@ class EvidenceLane(LabelLane):
         painter.drawPolyline(QPolygonF(hills))
         painter.setPen(QColor(frame.theme.text))
         painter.drawText(
-            rect.adjusted(3, 0, 0, 0), Qt.AlignmentFlag.AlignTop, f"for {LABEL_NAMES[label]}"
+            rect.adjusted(3, 0, 0, 0),
+            Qt.AlignmentFlag.AlignTop,
+            f"Evidence for {LABEL_NAMES[label]}",
         )
 
 

@@ -30,7 +30,7 @@ def test_from_labels_to_a_model_in_use(window, tmp_path, model):
     show(window, folder)
     press(window, "Ctrl+Shift+M")
     dialog = window.features["training"].dialog
-    assert "rare has 1" in dialog.choices.remark.text() and not dialog.button.isEnabled()
+    assert "'rare' has 1" in dialog.choices.remark.text() and not dialog.button.isEnabled()
     dialog.choices.classes.item(2).setCheckState(Qt.CheckState.Unchecked)
 
     model.hold()
