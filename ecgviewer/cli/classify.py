@@ -14,7 +14,7 @@ from ecgviewer.cli.model_options import add_model_option, add_scheduler_option, 
 from ecgviewer.cli.record_options import add_record_options, open_record
 from ecgviewer.cohort.notes import Found
 from ecgviewer.export.tables import text_cell
-from ecgviewer.models import Timeline, classify_record, rhythm_timeline
+from ecgviewer.models import MODELS, Timeline, classify_record, model_card, rhythm_timeline
 from ecgviewer.models.applicability import lead_caveat
 from ecgviewer.models.labels import LABELS, are_bundled, probability_columns
 from ecgviewer.models.prediction import in_label_order
@@ -45,9 +45,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ecgviewer.models.model import load_model
+    outputs = model_card(arguments.model).outputs
+    if arguments.model not in MODELS:  # damaged weights are one error, and not one for each record
+        from ecgviewer.models.model import load_model
 
-    outputs = load_model(arguments.model).card.outputs
+        load_model(arguments.model)
     table = csv.writer(sys.stdout, lineterminator="\n")
     table.writerow(_headings(outputs))
     failed = False

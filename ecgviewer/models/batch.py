@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any, TypeVar
 
@@ -63,18 +64,28 @@ def _results(
     count: int,
     scheduler: str | None,
 ) -> Iterator[Result | EcgError]:
-    import torch
     from joblib import Parallel, delayed
 
-    attempt, before = partial(_attempt, work), torch.get_num_threads()
-    try:
+    attempt, count = partial(_attempt, work), max(1, min(len(items), count))
+    # Where other processes do the work, this one is spared the seconds that torch takes to load.
+    works_here = not scheduler and (backend == "threading" or count == 1)
+    with _keeping_thread_count() if works_here else nullcontext():
         if scheduler:
             results = _on_cluster(attempt, items, scheduler)
         else:
-            parallel = Parallel(max(1, min(len(items), count)), backend, return_as="generator")
+            parallel = Parallel(count, backend, return_as="generator")
             results = parallel(map(delayed(attempt), items))
         hidden = True if len(items) < 2 else None
         yield from tqdm(results, title, len(items), leave=False, disable=hidden)
+
+
+@contextmanager
+def _keeping_thread_count() -> Iterator[None]:
+    import torch
+
+    before = torch.get_num_threads()
+    try:
+        yield
     finally:
         torch.set_num_threads(before)
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from PyQt6.QtCore import QTimer
+
 from ecgviewer.gui.background import Task
 from ecgviewer.gui.inference.service import ModelService
 from ecgviewer.gui.inference.subject import Stretch, Subject
@@ -13,6 +15,8 @@ from ecgviewer.models.process.link import Priority
 from ecgviewer.models.process.requests import Classify, Explain, is_long
 from ecgviewer.models.views import Explanation
 
+_REST_MS = 700  # outside Spectra, paging through a long record must not keep the networks busy
+
 
 class Predictor:
     """The class is always kept, since a report prints it; the explanation only in Spectra."""
@@ -21,6 +25,12 @@ class Predictor:
         self._shell, self._state, self._service = shell, shell.state, service
         self._worker = shell.worker("prediction")
         self._explains = True
+        self._rested = QTimer(shell.window)
+        self._rested.setSingleShot(True)
+        self._rested.setInterval(_REST_MS)
+        self._rested.timeout.connect(self._ask)
+        shell.background.add_busy_check(self._rested.isActive)
+        shell.on_close(self._rested.stop)
         state = shell.state
         beats = (state.detected_beats, state.edited_beats)
         state.watch(self._choose_subject, state.record, state.lead, service.model, *beats)
@@ -52,16 +62,27 @@ class Predictor:
             and (stretch := subject.stretch_at(state.view.value.centre)) != state[STRETCH].value
         ):
             with state.batch():
+                has_moved = state[STRETCH].value is not None and is_long(stretch.record)
                 state[STRETCH].set(stretch)
-                self._ask()
+                if has_moved and state.workspace.value != "spectra":
+                    self._forget()
+                    self._rested.start()
+                else:
+                    self._ask()
+
+    def _forget(self) -> None:
+        state, self._explains = self._state, False
+        self._rested.stop()
+        self._worker.cancel()
+        with state.batch():
+            for value in (state.prediction, state[EXPLANATION], state[OBSTACLE]):
+                value.reset()
 
     def _ask(self) -> None:
         state, stretch = self._state, self._state[STRETCH].value
         if stretch is None:
             return
-        with state.batch():
-            for value in (state.prediction, state[EXPLANATION], state[OBSTACLE]):
-                value.reset()
+        self._forget()
         explain = self._explains = state.workspace.value == "spectra"
         self._worker.submit(
             lambda task: self._work(task, stretch, explain),
