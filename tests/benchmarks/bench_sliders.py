@@ -16,6 +16,7 @@ from tests.gui.spectra.handling import along
 
 KALMAN = ("fourierks", "oscks")
 READING_S = 0.3
+PATIENCE_MS = 30_000
 
 
 class Paints(QObject):
@@ -25,6 +26,7 @@ class Paints(QObject):
         super().__init__()
         self._engine, self._loop = spectra.engine, QEventLoop()
         self._methods = {spectra.area.panels[Key(m)]: m for m in METHODS}
+        self._patience = QTimer(timeout=self._loop.quit)
         self._shown, self._awaited = {}, set()
         self.times = {method: [] for method in METHODS}
         for viewport in self._methods:
@@ -46,8 +48,12 @@ class Paints(QObject):
         """Return the wall time, and the CPU time of all threads, in seconds."""
         self._awaited = set(methods)
         start, cpu = time.perf_counter(), time.process_time()
+        self._patience.start(PATIENCE_MS)
         act()
         self._loop.exec()
+        self._patience.stop()
+        if self._awaited:
+            raise TimeoutError(f"No new frame came for {', '.join(self._awaited)}.")
         return time.perf_counter() - start, time.process_time() - cpu
 
 
