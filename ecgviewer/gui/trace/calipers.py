@@ -11,10 +11,10 @@ from PyQt6.QtGui import QColor, QPainter, QPen
 
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.timefmt import format_duration
+from ecgviewer.gui.trace.captions import format_amplitude
 from ecgviewer.gui.trace.frame import Lane, TraceFrame
 from ecgviewer.gui.trace.paper import paint_chip
 from ecgviewer.gui.trace.tools import Pointer, TraceTool
-from ecgviewer.gui.trace.view import format_amplitude
 from ecgviewer.gui.widgets import faded, present
 from ecgviewer.records.record import Lead
 from ecgviewer.signals import Floats

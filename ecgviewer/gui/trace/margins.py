@@ -12,7 +12,7 @@ from ecgviewer.gui.trace.paper import PULSE_DURATION, paint_chip
 from ecgviewer.gui.widgets import faded
 
 _NAME_SIZE = QSizeF(36, 18)  # px of a column's name that take a click
-_NAME_ABOVE_MM = 14.0  # from the middle of the row, if the row is as high as that
+_NAME_ABOVE_MM = 13.0  # from the baseline, if the row is twice as high as that
 _DIVIDER_MM = 2.5
 
 
@@ -131,7 +131,8 @@ def _paint_column(painter: QPainter, frame: TraceFrame, lane: Lane) -> None:
 
 
 def _name_corner(frame: TraceFrame, lane: Lane) -> QPointF:
-    top = max(lane.rect.top() + 2, lane.rect.center().y() - _NAME_ABOVE_MM * frame.pixels_per_mm)
+    above = min(_NAME_ABOVE_MM * frame.pixels_per_mm, lane.rect.height() / 2)
+    top = max(frame.rect.top() + 2, lane.baseline - above)
     return QPointF(lane.rect.left() + 3, top)
 
 

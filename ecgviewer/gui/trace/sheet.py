@@ -6,7 +6,7 @@ from ecgviewer.gui.trace.layouts import Channel, Montage, Row, every_channel, wi
 from ecgviewer.records.record import Record
 
 _MOST_ENLARGED = 4.0
-_MOST_REDUCED = 0.7  # a 12-lead page shrinks this far so that its 10 s are seen whole
+_MOST_REDUCED = 0.6  # a 12-lead page shrinks this far so that its 10 s are seen whole
 _ROW_WHEN_ENLARGED = 25.0  # mm that each row of Read keeps, at the standard gain
 
 

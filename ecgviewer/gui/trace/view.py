@@ -21,7 +21,7 @@ from PyQt6.QtWidgets import QScrollBar
 from ecgviewer.gui.background import Background
 from ecgviewer.gui.navigation import LEFT_GUTTER, RIGHT_GUTTER, Crosshair, turn_wheel, wheel_notches
 from ecgviewer.gui.state import Cursor, Value, ViewerState
-from ecgviewer.gui.trace import margins, paper
+from ecgviewer.gui.trace import captions, margins, paper
 from ecgviewer.gui.trace.frame import Frame, Lane, TraceFrame
 from ecgviewer.gui.trace.label_lanes import LabelLane, LabelLanes
 from ecgviewer.gui.trace.lanes import STANDARD_GAIN, LaneMaker
@@ -32,7 +32,6 @@ from ecgviewer.gui.trace.sheet import Sheet, TraceOptions
 from ecgviewer.gui.trace.strip import Strip, paint_overlays
 from ecgviewer.gui.trace.tools import Pointer, Toolbox, TraceTool
 from ecgviewer.gui.widgets import present, small_font
-from ecgviewer.records.record import Lead
 from ecgviewer.signals import Floats
 
 Overlay = Callable[[QPainter, TraceFrame], object]
@@ -118,40 +117,26 @@ class TraceView(Strip):
 
     def reading_at(self, cursor: Cursor) -> str:
         """Return the name and the drawn value of the lead under `cursor`, or the analysed one."""
-        if self.state.record.value is None:
-            return ""
-        frame = self.frame()
-        lane = next((x for x in frame.lanes if x.lead.name == cursor.lead), frame.analysed)
-        value = float(lane.values_at(cursor.time)) * math.copysign(1, lane.scale)
-        if math.isnan(value):
-            return ""
-        return f"{lane.channel.title}: {format_amplitude(value, lane.lead)}"
+        return captions.reading_at(self.frame(), cursor) if self.state.record.value else ""
 
     def scale_label(self) -> str:
-        frame, size = self.frame(), self._sheet.magnification
-        speed = frame.pixels_per_second / frame.pixels_per_mm
-        parts = [f"{speed:.3g} mm/s" if speed < 999 else f"{speed:.0f} mm/s"]
-        if any(lane.lead.calibrated for lane in frame.lanes):
-            step = self._lanes.gain_step
-            parts.append(f"{self._gain * step:.3g} mm/mV{' (lowered to fit)' * (step < 1)}")
-        if round(size, 2) != 1:
-            parts.append(f"paper at {size:.0%}")
-        if not self.state.at_paper_speed or self.amplitude_zoom.value != 1:
-            parts.insert(0, "Free zoom")
-        if frame.clock is not None:
-            start_time = present(self.state.record.value).start_time
-            parts.insert(0, "UTC" if start_time and start_time.tzinfo else "Time of day")
-        if self.lead_bar.maximum():
-            parts.insert(0, f"{len(frame.lanes)} of {len(self._sheet.rows)} leads")
-        return " · ".join(parts)
+        frame, step = self.frame(), self._lanes.gain_step
+        scale = captions.scale_caption(
+            frame,
+            gain=self._gain * step,
+            lowered=step < 1,
+            magnification=self._sheet.magnification,
+            free_zoom=not self.state.at_paper_speed or self.amplitude_zoom.value != 1,
+        )
+        leads = f"{len(frame.lanes)} of {len(self._sheet.rows)} leads"
+        clock = captions.clock_caption(frame, present(self.state.record.value))
+        return " · ".join(filter(None, (leads if self.lead_bar.maximum() else "", clock, scale)))
 
     def filter_label(self) -> str:
         return replace(self._pages.filters, invert=self.state.display.value.invert).label
 
     def cut_off_label(self) -> str:
-        """Name the leads whose curves leave the paper; "" if none does."""
-        names = dict.fromkeys(lane.channel.title for lane, _, _ in self.frame().cut_off)
-        return f"Cut off: {', '.join(names)}" if names else ""
+        return captions.cut_off_caption(self.frame())
 
     def zoom_amplitude(self, factor: float) -> None:
         zoom = min(max(self.amplitude_zoom.value * factor, 1 / 16), 32)
@@ -330,8 +315,3 @@ def _paint_each_lead(paint: LeadOverlay, painter: QPainter, frame: TraceFrame) -
             paint(painter, frame, lane)
         finally:
             painter.restore()
-
-
-def format_amplitude(value: float, lead: Lead) -> str:
-    text = f"{value:.3f}" if lead.calibrated else f"{value:.5g}"
-    return f"{text.replace('-', '−')} {lead.unit or '(uncalibrated)'}"

@@ -70,9 +70,7 @@ def test_a_column_draws_only_its_own_seconds_and_answers_to_the_mouse(window):
     )
     hover(trace, lane_point(window, lane, 6.0))
     assert "V3: 0.000 mV" in window.shell.status.readout.text()
-    name = QPoint(
-        round(lane.rect.left()) + 12, round(lane.rect.center().y() - 12.5 * frame.pixels_per_mm)
-    )
+    name = QPoint(round(lane.rect.left()) + 12, round(lane.baseline - 11.5 * frame.pixels_per_mm))
     QTest.mouseClick(trace, LEFT, pos=name)
     assert rows(window)[-1] == window.state.lead.value == "V3"
 
