@@ -48,7 +48,7 @@ def main():
         window.state.workspace.set("review")
         shell.background.wait_until_idle(PATIENCE_S)
         hours, beats = record.duration / 3600, len(record.annotations.beats)
-        events = len(window.features["events"].listing.rows)
+        events = len(window.features["events"].listing.rows.table)
         print(f"{hours:.1f} h, {beats:,} beats, {events:,} events\n")
         print("| In Review | Window: median ms | 95th percentile | All threads: median | 95th |")
         print("|---|---:|---:|---:|---:|")

@@ -117,7 +117,7 @@ class Events:
         ]
         others = [
             add("&Change the episode…", editor.change_selected, shortcut="F2"),
-            add("For&get the verdict", verdicts.restore, shortcut="Shift+Y"),
+            add("&Forget the verdict", verdicts.restore, shortcut="Shift+Y"),
             add("Add an &episode…", editor.add, shortcut="Shift+E", section="adding"),
             add(
                 "Mark the view as &noise",

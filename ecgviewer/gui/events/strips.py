@@ -14,7 +14,7 @@ from ecgviewer.gui.theme import Theme
 from ecgviewer.gui.topics.events import Event
 from ecgviewer.gui.trace.curves import extremes, pooling_step
 from ecgviewer.gui.trace.frame import Frame, draw_line
-from ecgviewer.gui.widgets import faded
+from ecgviewer.gui.widgets import faded, present
 from ecgviewer.records import Record
 from ecgviewer.signals import Floats
 
@@ -53,7 +53,8 @@ def paint_strip(
     painter.fillRect(band.intersected(rect), faded(shapes.colour_of(theme, event.kind), 0.16))
     if strip:
         y = rect.bottom() - 1 - strip.heights * (rect.height() - 2)
-        draw_line(painter, frame.x(strip.times), y, theme.trace, thin=True)
+        thin = present(painter.device()).devicePixelRatioF() < 1.5
+        draw_line(painter, frame.x(strip.times), y, theme.trace, thin=thin)
 
 
 class Strips:

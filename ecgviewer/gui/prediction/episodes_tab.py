@@ -20,7 +20,14 @@ from ecgviewer.gui.state import ViewerState
 from ecgviewer.gui.timefmt import format_duration
 from ecgviewer.gui.topics.beats import WHY_NO_BEATS
 from ecgviewer.gui.topics.events import SELECTED_EVENT, Event, go_to_event
-from ecgviewer.gui.topics.findings import FINDINGS, time_text, whose_findings, why_no_findings
+from ecgviewer.gui.topics.findings import (
+    COMPLETE,
+    FINDINGS,
+    analysed_part,
+    time_text,
+    whose_findings,
+    why_no_findings,
+)
 from ecgviewer.gui.topics.prediction import TIMELINE, TIMELINE_OBSTACLE
 from ecgviewer.gui.when_shown import WhenShown
 from ecgviewer.gui.widgets import ElidedLabel, label, present
@@ -92,6 +99,7 @@ class EpisodesTab(QWidget):
             state,
             self._show_episodes,
             state.clock,
+            state[COMPLETE],
             state.record,
             state[FINDINGS],
             state[WHY_NO_BEATS],
@@ -142,7 +150,7 @@ class EpisodesTab(QWidget):
             burden, count = summarise(findings).af_burden, len(episodes)
             share = f", {burden:.1%} of the analysed time" if count and burden is not None else ""
             self.burden.setText(f"{count or 'No'} AF episode{'' if count == 1 else 's'}{share}")
-            self.whose.setText(f"Whole record. {whose_findings(state)}.")
+            self.whose.setText(f"{analysed_part(state)}. {whose_findings(state)}.")
         # The rows change in place, so that the list stays where the user has scrolled it.
         before, self._episodes = self._episodes, episodes
         self.list.blockSignals(True)

@@ -110,7 +110,7 @@ class SummaryPanel(QWidget):
             f"{Kind(name).words}, {format_duration(summary.seconds[name])} in all. "
             f"Click to go to the longest, at {time_text(self._state, longest.start)}."
         )
-        text = f"{count:,}, up to {length}" if count > 1 else f"1, of {length}"
+        text = f"{count:,} (up to {length})" if count > 1 else f"1 ({length})"
         go = partial(go_to_event, self._state, Event.of(longest))
         return Row(title, text, meaning, go, describe(name).dangerous)
 

@@ -218,7 +218,7 @@ class Trend(Strip):
         for first, end in true_runs(~np.isnan(mean)).tolist():
             across, along = x[first:end], np.r_[above[first:end], below[first:end][::-1]]
             painter.drawPolygon(polygon(np.r_[across, across[::-1]], along))
-        draw_line(painter, x, middle, theme.accent, thin=True)
+        draw_line(painter, x, middle, theme.accent)
 
     def _paint_row(self, painter: QPainter, frame: Frame, figures: Figures, name: str) -> None:
         rect, theme = self.row_rect(name), frame.theme

@@ -11,7 +11,7 @@ from ecgviewer.findings import Findings
 from ecgviewer.gui.interval_plots import why_no_intervals
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.beats import MATCH, WHY_NO_BEATS
-from ecgviewer.gui.topics.findings import COMPLETE, FINDINGS, whose_findings
+from ecgviewer.gui.topics.findings import COMPLETE, FINDINGS, analysed_part, whose_findings
 from ecgviewer.gui.when_shown import WhenShown
 from ecgviewer.gui.widgets import label, plain_tip
 
@@ -49,7 +49,7 @@ class RhythmFacts(QWidget):
         super().__init__()
         state = self._state = shell.state
         self._worker = shell.worker("rhythm figures")
-        self.scope = label("Whole record", "heading")
+        self.scope = label(role="heading")
         self.values = {figure.field: label(role="heading") for figure in FIGURES}
         self.summary = label(role="muted", wrap=True)
         self.no_hrv = label("HRV needs normal beats outside AF.", "muted", wrap=True)
@@ -80,6 +80,7 @@ class RhythmFacts(QWidget):
             if match:
                 summary += f" · {len(match.missed):,} missed, {len(match.extra):,} extra"
             summary = f"{summary}\n{state[WHY_NO_BEATS].value}".rstrip()
+        self.scope.setText(analysed_part(state))
         self.summary.setText(summary)
         against = "Missed and extra beats are counted against the record's reference annotations."
         self.summary.setToolTip(against if match else "")

@@ -1,6 +1,7 @@
 """What the file says about its signal, in a lane beneath the trace, and where we disagree."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
@@ -15,13 +16,15 @@ from ecgviewer.gui.widgets import faded
 from ecgviewer.records import Record
 from ecgviewer.signals import Floats
 
+# Rhythms whose one letter would read as a beat's symbol.
+_SPELT_OUT = {"N": "sinus", "B": "bigem.", "T": "trigem.", "P": "paced"}
 _WIDEST_LABEL = 260
 _MOST_SPANS = 200
 _SYMBOL_HALF_WIDTH = 5
 
 
 class ReferenceLane(LabelLane):
-    """The file's own symbols and rhythm names, as it spells them. `switch` turns it off."""
+    """The file's own symbols and rhythm names. `switch` turns it off."""
 
     title = "File"
     above = False
@@ -79,7 +82,8 @@ class ReferenceLane(LabelLane):
         rhythms, events = (
             (record.annotations.rhythms, record.annotations.events) if record else ((), ())
         )
-        self._spans = sorted([*rhythms, *events], key=lambda span: span.start)
+        named = (replace(span, label=_SPELT_OUT.get(span.label, span.label)) for span in rhythms)
+        self._spans = sorted([*named, *events], key=lambda span: span.start)
         self._starts: Floats = np.array([span.start for span in self._spans])
         self._stops: Floats = np.array([span.stop for span in self._spans])
 

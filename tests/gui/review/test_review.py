@@ -59,7 +59,7 @@ def test_the_summary_and_the_hours_follow_the_clock_and_every_correction(window,
         "V beats": "12 (8%)",
         "V couplets, runs": "0, 2",
         "AF burden": f"{af:.1%}",
-        "Pauses ≥2 s": "2, up to 3.6 s",
+        "Pauses ≥2 s": "2 (up to 3.6 s)",
         "Episodes checked": "0 of 5",
     }
     assert grid.values.items() >= expected.items()
@@ -67,7 +67,7 @@ def test_the_summary_and_the_hours_follow_the_clock_and_every_correction(window,
     pauses = grid.row_rect(list(grid.values).index("Pauses ≥2 s"))
     QTest.mouseClick(grid, LEFT, pos=pauses.center().toPoint())
     press(window, "X")
-    assert grid.values["Pauses ≥2 s"] == "1, of 2.4 s" and "edited" in review.summary.scope.text()
+    assert grid.values["Pauses ≥2 s"] == "1 (2.4 s)" and "edited" in review.summary.scope.text()
 
     press(window, "Shift+D")
     model = review.hours.hours
