@@ -9,6 +9,7 @@ import numpy as np
 from ecgviewer.beats.conditioning import WORK_RATE, condition, without_baseline
 from ecgviewer.models.learned import record_key
 from ecgviewer.records import read_annotations, read_record
+from ecgviewer.records.folders import reference_labels
 from ecgviewer.signals import Floats
 from ecgviewer.training.beat_types import sources
 from ecgviewer.training.beat_types.distortions import Distorter, piece
@@ -16,18 +17,17 @@ from ecgviewer.training.beat_types.examples import Examples, examples_of, joined
 from ecgviewer.training.beat_types.sequences import Rhythm, invented
 from ecgviewer.training.beat_types.sources import Listed, Source
 from ecgviewer.training.beat_types.splicing import Donor, spliced
-from ecgviewer.training.dataset import reference_labels
 from ecgviewer.training.detector.sources import noise
 
 # The share of the training beats that each kind of recording gives.
 SHARES = {
     "mitdb": 0.19,
-    "svdb": 0.42,
+    "svdb": 0.39,
     "vfdb": 0.05,
     "ludb": 0.02,
     "cinc2017": 0.05,
-    "ltafdb": 0.13,
-    "invented": 0.14,
+    "ltafdb": 0.12,
+    "invented": 0.18,
 }
 _LENGTHS_S, _LENGTH_CHANCES = (10, 30, 150), (0.25, 0.2, 0.55)
 _LTAFDB_RATE = 128
@@ -95,7 +95,7 @@ class Fold:
             if kind == "ltafdb":
                 rhythm = self.rhythms[rng.integers(len(self.rhythms))].excerpt(seconds, rng)
             else:
-                rhythm = invented(seconds := min(seconds, 90), rng)
+                rhythm = invented(seconds := min(seconds, 60), rng)
             return spliced(rhythm, seconds, usual, ventricular, rng) if rhythm else None
 
         parts = []
