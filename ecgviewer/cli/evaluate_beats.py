@@ -20,7 +20,7 @@ from ecgviewer.errors import EcgError
 from ecgviewer.export.tables import text_cell
 from ecgviewer.models import beat_types
 from ecgviewer.models.findings_network import bundled_model
-from ecgviewer.models.learned import signal_key
+from ecgviewer.models.learned import record_key
 from ecgviewer.records import Record, read_annotations, read_record
 from ecgviewer.training.beat_scoring import SCORED_TYPES, score_types
 
@@ -108,7 +108,7 @@ def _score_records(
                 continue
             for warning in record.warnings:
                 report(f"warning: {record.name}: {warning}")
-            keys = (signal_key(record.samples(name, 0, 2**20)) for name in record.lead_names)
+            keys = (record_key(replace(record, default_lead=name)) for name in record.lead_names)
             seen = any(key in learned for key in keys)
             results.append(_Result(record.name, record.default_lead, score(record), seen))
         except EcgError as error:

@@ -274,3 +274,30 @@ def test_progress_can_cancel(monkeypatch):
 def test_bad_input(y, fs, method, cause):
     with pytest.raises(EcgError, match=cause):
         detect_r_peaks(y, fs, method=method)
+
+
+@pytest.mark.parametrize("lost", [1, 3, 12])
+def test_a_few_lost_samples_cost_no_beat_and_no_interval(lost):
+    record = simulated_record("sinus")
+    y, truth = record.signal(), record.annotations.beats
+    for first in (*range(180, len(y) - 20, 180), truth[5] - lost // 4):
+        if first == truth[5] - lost // 4 or np.abs(truth - first).min() > 30:
+            y[first : first + lost] = np.nan
+    found = detect_in_record(dataclasses.replace(record, source=lambda _, a, b: y[a:b]))
+    assert_on(found.peaks, truth, within=max(2, lost))
+    assert found.gaps.size == 0
+
+
+def test_a_known_gap_is_not_read():
+    y, truth = example()
+    day, asked = 86_400 * FS, []
+
+    def source(_, first, end):
+        asked.append(first)
+        return np.r_[y, np.full(end - len(y), np.nan)] if first == 0 else None
+
+    stored = np.array([[0, len(y)]])
+    record = dataclasses.replace(simulated_record("sinus"), n_samples=60 * day, stored=stored)
+    found = detect_in_record(dataclasses.replace(record, source=source))
+    assert_on(found.peaks, truth)
+    assert (found.gaps.tolist(), asked) == ([[len(y), 60 * day]], [0])

@@ -15,6 +15,7 @@ import numpy as np
 
 from ecgviewer import detect_r_peaks, read_record
 from ecgviewer.beats import BeatScore, match_annotations
+from ecgviewer.models.beat_types import find_beats
 from ecgviewer.records.simulated.examples import simulated_record
 from tests.beats.test_real_records import HELD_OUT
 from tests.conftest import DATA
@@ -102,6 +103,16 @@ def scaling():
         print(f"| {hours} h of noise at 200 Hz | {cpu_per_hour(y, 200):.2f} |")
 
 
+def beat_types():
+    record = simulated_record("ectopy", duration=60, fs=360)
+    y = np.tile(record.signal(), 20)
+    find_beats([record.signal()], 360)
+    start = time.process_time()
+    find_beats([y, -y], 360)
+    cpu = 3 * (time.process_time() - start)
+    print(f"\nFinding and typing the beats of two leads at 360 Hz: {cpu:.2f} CPU s an hour")
+
+
 def a_day():
     script = (
         "import sys, time; from ecgviewer.cli import main; main(['peaks', sys.argv[1]])\n"
@@ -129,6 +140,7 @@ def main():
     else:
         print(f"No real recordings at {DATA}, so no comparison; set ECGVIEWER_TEST_DATA.")
     scaling()
+    beat_types()
     a_day()
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ecgviewer.beats.candidates import Candidates, find_candidates
 from ecgviewer.beats.conditioning import WORK_RATE, condition
@@ -20,6 +19,7 @@ from ecgviewer.findings import Beats
 from ecgviewer.models.beat_types.classifier import class_probabilities
 from ecgviewer.models.beat_types.features import network_inputs
 from ecgviewer.models.beat_types.network import CLASSES
+from ecgviewer.models.beat_types.runs import with_whole_runs
 from ecgviewer.models.beat_types.shapes import sample_shapes
 from ecgviewer.models.findings_network import FindingsModel, bundled_model
 from ecgviewer.signals import Floats, Indices, Mask, as_rate, as_signal, bridge_short_gaps
@@ -73,7 +73,7 @@ def find_beats(
     peaks = detect_r_peaks(signals[0], fs, method=detector)
     positions = np.minimum(np.rint(peaks * WORK_RATE / fs).astype(np.int64), x.shape[1] - 1)
     found = find_candidates(x, _missing(signals, fs, x.shape[1]), positions)
-    return Beats(peaks, _likeliest_types(_probabilities(x, found, model), model))
+    return _typed(peaks, fs, _probabilities(x, found, model), model)
 
 
 def _search(signals: Sequence[Floats], fs: float, x: Floats, model: FindingsModel) -> Beats:
@@ -86,7 +86,7 @@ def _search(signals: Sequence[Floats], fs: float, x: Floats, model: FindingsMode
     # Two candidates on one complex: the less likely goes.
     while len(close := np.flatnonzero(np.diff(peaks[kept]) < MIN_INTERVAL_S * fs)):
         kept = np.delete(kept, close + (real[kept[close]] >= real[kept[close + 1]]))
-    return Beats(peaks[kept], _likeliest_types(probabilities[kept], model))
+    return _typed(peaks[kept], fs, probabilities[kept], model)
 
 
 def _missing(signals: Sequence[Floats], fs: float, size: int) -> Mask:
@@ -102,9 +102,10 @@ def _probabilities(x: Floats, found: Candidates, model: FindingsModel) -> Floats
     return class_probabilities(inputs, model.arrays.values())
 
 
-def _likeliest_types(probabilities: Floats, model: FindingsModel) -> NDArray[np.str_]:
+def _typed(peaks: Indices, fs: float, probabilities: Floats, model: FindingsModel) -> Beats:
     weights = [model.card.settings["type_weights"][name] for name in _TYPES]
-    return np.asarray(_TYPES[np.argmax(probabilities[:, :-1] * weights, axis=1)])
+    types = _TYPES[np.argmax(probabilities[:, :-1] * weights, axis=1)]
+    return Beats(peaks, with_whole_runs(peaks / fs, types))
 
 
 def _placed(

@@ -17,12 +17,15 @@ P_WAVE, QRS, T_WAVE = slice(4, 24), slice(20, 44), slice(44, 60)
 """The parts of a sampled beat. The P wave's ends 70 ms before the centre."""
 
 TINY = 1e-12
+_ALL = slice(None)
 _BASELINE = round(0.6 * WORK_RATE) + 1
 _CENTRING_LAGS = np.arange(-24, 25)
 _ALIGNING_LAGS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4, -6, 6])
 _LEAST_LIKENESS_TO_ALIGN = 0.8
 _BLOCK_BEATS = 48
 _MARGIN_BEATS = 72
+_FEWEST_VOTERS = 100
+_FEWEST_IN_FAMILY = 5
 _FAMILY_WIDTH = 0.06  # of one less the correlation
 
 
@@ -89,13 +92,14 @@ def sharpness(rows: Floats) -> Floats:
     return length(np.diff(rows)) / length(levelled(rows))
 
 
-def likeness(directions: Any, trust: Any) -> Any:
-    """Return the correlation of every beat with every other, with leads weighted by `trust`.
+def likeness(directions: Any, trust: Any, others: slice = _ALL) -> Any:
+    """Return the correlation of every beat with the `others`, with leads weighted by `trust`.
 
     `directions` is (…, beat, lead, offset) and `trust` (…, beat, lead), in NumPy or in torch.
     """
     weighted = (directions * trust[..., None]).reshape(*trust.shape[:-1], -1)
-    return weighted @ weighted.swapaxes(-1, -2) / (trust @ trust.swapaxes(-1, -2) + TINY)
+    products, weights = (rows @ rows[..., others, :].swapaxes(-1, -2) for rows in (weighted, trust))
+    return products / (weights + TINY)
 
 
 def _cut(waves: Floats, centres: Indices, offsets: Indices) -> Floats:
@@ -143,12 +147,15 @@ def _usual_beats(beats: Floats, centres: Indices, trust: Floats) -> tuple[Floats
     intervals = np.maximum(np.diff(centres), 1).astype(np.float32)
     before = np.r_[np.median(intervals) if len(intervals) else 1, intervals].astype(np.float32)
     sizes = length(levelled(beats[..., QRS]))
+    standing = _share_of_all(complexes, trust, _on_time(before))
     usual, scatter = np.empty_like(beats), np.empty_like(beats)
     for block, around in blocks(len(beats), _BLOCK_BEATS, _MARGIN_BEATS):
-        waited = before[around]
-        on_time = np.minimum(waited / np.sort(waited)[int(0.85 * (len(waited) - 1))], 1) ** 4
+        on_time = _on_time(before[around])
         kinship = np.exp((likeness(complexes[around], trust[around]) - 1) / _FAMILY_WIDTH)
-        head = np.argmax((kinship @ on_time) * narrow[around] ** 2)
+        # The vote of the whole stretch keeps the usual beat through a long ventricular run.
+        support = np.minimum(kinship.sum(axis=1) / _FEWEST_IN_FAMILY, 1)
+        share = kinship @ on_time / on_time.sum() + 2 * support * standing[around]
+        head = np.argmax(share * narrow[around] ** 2)
         weights = (kinship[head] * on_time)[:, None] * trust[around] + TINY
         # A beat on top of a huge artefact must not drag the mean along.
         weights *= np.minimum(2 * np.median(sizes[around], axis=0) / sizes[around], 1) ** 2
@@ -158,3 +165,16 @@ def _usual_beats(beats: Floats, centres: Indices, trust: Floats) -> tuple[Floats
         differences -= differences.mean(axis=2, keepdims=True)
         scatter[block] = np.einsum("bl,blk->lk", weights, differences**2)
     return usual, scatter
+
+
+def _on_time(intervals: Floats) -> Floats:
+    """Return 1 for a beat that ends one of the long `intervals`, and far less for an early one."""
+    return np.minimum(intervals / np.sort(intervals)[int(0.85 * (len(intervals) - 1))], 1) ** 4
+
+
+def _share_of_all(complexes: Floats, trust: Floats, on_time: Floats) -> Floats:
+    """Return the share of all timely beats that look like each beat, judged by a sample."""
+    # A step that is odd and no multiple of 3 does not lock on to bigeminy or trigeminy.
+    voters = slice(None, None, 6 * (len(trust) // (6 * _FEWEST_VOTERS)) + 1)
+    kinship = np.exp((likeness(complexes, trust, voters) - 1) / _FAMILY_WIDTH)
+    return np.asarray(kinship @ on_time[voters] / on_time[voters].sum())

@@ -8,12 +8,14 @@ import numpy as np
 from ecgviewer.beats.candidates import find_candidates
 from ecgviewer.beats.conditioning import WORK_RATE
 from ecgviewer.beats.matching import TOLERANCE_S
-from ecgviewer.beats.series import nearest
+from ecgviewer.beats.series import is_near, nearest
 from ecgviewer.models.beat_types.features import Inputs, network_inputs
-from ecgviewer.models.beat_types.network import NO_BEAT
+from ecgviewer.models.beat_types.network import CLASSES, NO_BEAT
 from ecgviewer.models.beat_types.shapes import sample_shapes
 from ecgviewer.signals import Indices, Mask
 from ecgviewer.training.beat_types.sources import ANYTHING, Source, allowing
+
+_FARTHEST_CLUE_BEATS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +54,17 @@ def examples_of(source: Source) -> Examples | None:
     paired = np.abs(source.beats[partner] - positions) <= TOLERANCE_S * WORK_RATE
     paired &= nearest(positions, source.beats[partner]) == np.arange(len(positions))
     unpaired = allowing([ANYTHING, NO_BEAT])[source.known[positions].astype(int)]
-    allowed = np.where(paired[:, None], source.allowed[partner], unpaired)
+    allowed = np.where(paired[:, None], _knowable(source)[partner], unpaired)
     halved = Inputs(*(part.astype(np.float16) for part in inputs))
     return Examples(halved, allowed, np.zeros(len(allowed), np.int64))
+
+
+def _knowable(source: Source) -> Mask:
+    """Let S beats deep inside a run be N, since nothing near tells it from sinus tachycardia."""
+    normal, allowed = np.flatnonzero(source.are("N")), source.allowed.copy()
+    clueless = ~is_near(np.arange(len(allowed)), normal, _FARTHEST_CLUE_BEATS)
+    allowed[source.are("S") & clueless, CLASSES.index("N")] = True
+    return allowed
 
 
 def joined(parts: Sequence[Examples]) -> Examples:

@@ -49,8 +49,7 @@ class Rhythm:
 
 def invented(seconds: float, rng: np.random.Generator) -> Rhythm:
     """Invent a rhythm of a kind that the annotated records have too little of."""
-    kinds = (_ventricular_runs, _atrial_runs, _bigeminy, _blocked, _paced, _swaying)
-    kind = kinds[rng.choice(len(kinds), p=[0.27, 0.25, 0.15, 0.12, 0.11, 0.1])]
+    kind = list(_KINDS)[rng.choice(len(_KINDS), p=list(_KINDS.values()))]
     patient = _Patient(rng, log_uniform(rng, 0.5, 1.3), log_uniform(rng, 0.005, 0.05), seconds + 60)
     kind(patient)
     times = np.cumsum(patient.intervals) - rng.uniform(1, 55)
@@ -94,6 +93,13 @@ def _ventricular_runs(p: _Patient) -> None:
         p.add("V", cycle * rng.uniform(0.92, 1.08), p.some(run), log_uniform(rng, 0.008, 0.07))
 
 
+def _sustained_vt(p: _Patient) -> None:
+    """Ventricular tachycardia without a normal beat to compare it with."""
+    cycle, jitter = log_uniform(p.rng, 0.26, 0.52), log_uniform(p.rng, 0.003, 0.04)
+    while p.goes_on:
+        p.add("V", cycle, 20, jitter)
+
+
 def _atrial_runs(p: _Patient) -> None:
     """Runs of atrial beats, which may outnumber those of a sinus node that recovers slowly."""
     rng = p.rng
@@ -111,11 +117,11 @@ def _atrial_runs(p: _Patient) -> None:
 def _bigeminy(p: _Patient) -> None:
     """Every second, third or fourth beat is ectopic, or a pair of them."""
     rng = p.rng
-    kind, normal, coupling = rng.choice(["S", "V"]), rng.choice([0, 0, 1, 2]), rng.uniform(0.5, 0.8)
+    kind, normal, coupling = rng.choice(["S", "V"]), rng.choice([0, 0, 1, 2]), rng.uniform(0.5, 0.9)
     pairs, breaks = (rng.uniform(0, 0.7) * (rng.random() < 0.4) for _ in range(2))
-    pause = 2 - coupling if kind == "V" else rng.uniform(1, 1.3)
+    pause = 2 - coupling if kind == "V" and rng.random() < 0.8 else rng.uniform(1, 1.3)
     while p.goes_on:
-        p.add(kind, max(0.3, p.cycle * coupling), 1 + (rng.random() < pairs), 0.04)
+        p.add(kind, max(0.3, p.cycle * coupling), 1 + (rng.random() < pairs), 0.03)
         p.add("N", p.cycle * pause)
         p.add("N", p.cycle, normal + p.some(4) * (rng.random() < breaks))
 
@@ -150,9 +156,20 @@ def _paced(p: _Patient) -> None:
 def _swaying(p: _Patient) -> None:
     """Marked sinus arrhythmia, or a fast regular rhythm with the usual complexes."""
     rng = p.rng
-    fast = rng.random() < 0.4
+    fast = rng.random() < 0.55
     cycle, depth = (log_uniform(rng, 0.3, 0.5), 0.01) if fast else (p.cycle, rng.uniform(0.05, 0.2))
     phase, breath = 0.0, rng.uniform(3.5, 9)
     while p.goes_on:
         p.add("N", cycle * np.exp(depth * np.sin(phase)), jitter=0.01 if fast else None)
         phase += 2 * np.pi * p.intervals[-1] / breath * rng.uniform(0.6, 1.4)
+
+
+_KINDS = {
+    _ventricular_runs: 0.17,
+    _sustained_vt: 0.12,
+    _atrial_runs: 0.23,
+    _bigeminy: 0.17,
+    _blocked: 0.1,
+    _paced: 0.09,
+    _swaying: 0.12,
+}

@@ -7,11 +7,11 @@ import numpy as np
 
 from ecgviewer.beats.conditioning import WORK_RATE, condition
 from ecgviewer.models.beat_types.shapes import directions
-from ecgviewer.records.simulated.waves import fibrillation_waves
+from ecgviewer.records.simulated.waves import Wave, add_beat, fibrillation_waves
 from ecgviewer.signals import Floats, Indices
 from ecgviewer.training.beat_types.sequences import Rhythm
 from ecgviewer.training.beat_types.sources import Source, allowing
-from ecgviewer.training.detector.sources import log_uniform
+from ecgviewer.training.detector.sources import log_uniform, random_beat
 
 _LAGS = np.arange(-64, 112)  # working samples from the R-peak
 _R_PEAK = -_LAGS[0]
@@ -21,6 +21,8 @@ _NEXT_P_WAVE = 48  # how far before a beat its P wave may begin
 _ROOM_S = {"N": (0.62, 0.62), "V": (0.42, 0.66)}  # the least intervals before and after
 _ATRIAL = np.clip((-12 - _LAGS) / 6, 0, 1)
 _MOST_BEATS = 10
+_DRAWN_SHARE = 0.18
+_FAST_S = 0.55
 _PADDING = 3 * WORK_RATE
 
 
@@ -67,17 +69,33 @@ def spliced(
     """Give `rhythm` a signal, with beats from one of the `usual` and some `ventricular` donors."""
 
     def wide() -> Floats:
-        rows = ventricular[rng.integers(len(ventricular))].family(rng)
+        donor = ventricular[rng.integers(len(ventricular))]
+        rows = _drawn(rng, wide=True) if rng.random() < _DRAWN_SHARE else donor.family(rng)
         rows = _stretched(np.einsum("ij,bjk->bik", _mixture(rng), rows), rng.uniform(0.9, 1.25))
         sizes = np.ptp(rows[0], axis=1, keepdims=True) + 1e-6
         return np.asarray(rows / sizes * np.exp(rng.normal(0.15, 0.4, (2, 1))))
 
-    own = usual[rng.integers(len(usual))].family(rng)
+    def blend(least: float, most: float) -> Floats:
+        share = rng.uniform(least, most)
+        return np.asarray((1 - share) * complexes + share * wide().mean(axis=0))
+
+    donor = usual[rng.integers(len(usual))]
+    own = _drawn(rng, wide=False) if rng.random() < _DRAWN_SHARE else donor.family(rng)
+    if rng.random() < 0.5:
+        own = np.einsum("ij,bjk->bik", _mixture(rng), own)
+        own /= np.ptp(own[0], axis=1, keepdims=True) + 0.1
     p_waves, complexes = own * _ATRIAL, own * (1 - _ATRIAL)
-    if rng.random() < 0.12:  # a bundle branch block
-        complexes = _stretched(complexes, rng.uniform(1.2, 1.7))
     p_waves = np.roll(p_waves, -int(rng.integers(5)), axis=2)
-    foci = [wide() for _ in range(rng.choice([1, 1, 2, 3]))]
+    # A bundle branch block, but never a fast one: in doubt, a wide tachycardia must read as VT.
+    if rng.random() < 0.22 and np.median(np.diff(rhythm.times)) > _FAST_S:
+        stretch = rng.uniform(1.2, 1.7)
+        complexes = _stretched(complexes, stretch) if rng.random() < 0.6 else blend(0.6, 1)
+        p_waves = np.roll(p_waves, -4, axis=2)
+    # Some ventricular foci lie so near the septum that their beats differ little from the usual.
+    foci = [
+        wide() if rng.random() < 0.8 else blend(0.35, 0.7) for _ in range(rng.choice([1, 1, 2, 3]))
+    ]
+    aberrant = blend(0, 0.15) * rng.uniform(0.75, 1.2, (2, 1))
     atrial_foci = [_ectopic_p_waves(p_waves, rng) for _ in range(rng.choice([1, 1, 2]))]
     paced = _with_spike(_stretched(wide(), 1.12), rng) if "Q" in rhythm.types else foci[0]
     tracks_atria = rng.random() < 0.3
@@ -93,7 +111,7 @@ def spliced(
         pace += 0.25 * (interval - pace)
         if kind == "V" and (previous != "V" or rng.random() < 0.02):
             focus = foci[min(rng.geometric(0.7), len(foci)) - 1]
-        rows = {"V": focus, "Q": paced}.get(kind, complexes)
+        rows = {"S": aberrant, "V": focus, "Q": paced}.get(kind, complexes)
         beat = rows[rng.integers(len(rows))] * (rng.normal(1, 0.04) if kind != "P" else 0)
         if not in_af and (kind in "NSP" or (kind == "Q" and tracks_atria)):
             atria = atrial_foci[rng.integers(len(atrial_foci))] if kind == "S" else p_waves
@@ -108,6 +126,15 @@ def spliced(
     real = (rhythm.types != "P") & (positions >= 0) & (positions < size - 1)
     beats, allowed = np.rint(positions[real]).astype(np.int64), allowing(list(rhythm.types[real]))
     return Source(x.astype(np.float32), beats, allowed, np.ones(size, bool))
+
+
+def _drawn(rng: np.random.Generator, *, wide: bool) -> Floats:
+    """Draw a beat from bell curves, in the form of `Donor.family`."""
+    rows, width = np.zeros((1, 2, len(_LAGS))), rng.uniform(0.016, 0.028)
+    for lead in rows[0]:
+        p_wave = [] if wide else [Wave(-0.16, log_uniform(rng, 0.04, 0.25), width, width)]
+        add_beat(lead, WORK_RATE, _R_PEAK / WORK_RATE, [*p_wave, *random_beat(rng, wide, 0.7)])
+    return np.asarray(rows * np.clip((_LAGS[-1] - _LAGS) / 8, 0, 1))
 
 
 def _add(x: Floats, position: float, beat: Floats, haste: float) -> None:

@@ -20,11 +20,11 @@ from ecgviewer.training.beat_types.distortions import Distorter
 from ecgviewer.training.beat_types.fit import PASSAGES_A_STEP, fit
 from ecgviewer.training.beat_types.sources import REPORTING, Listed, listed_records
 
-EPOCHS = 4
-BEATS_A_FOLD = 120_000
+EPOCHS = 3
+BEATS_A_FOLD = 140_000
 _SETTINGS = {
-    "least_beat_probability": 0.5,
-    "type_weights": {"N": 1.0, "S": 1.0, "V": 1.0, "Q": 1.0},
+    "least_beat_probability": 0.4,
+    "type_weights": {"N": 1.0, "S": 1.3, "V": 1.0, "Q": 0.7},
 }
 _SCORED_SETS = ("mitdb", "svdb")
 _PACED_RECORDS = ("102", "107")  # left out of the scores, as is the custom
@@ -65,7 +65,7 @@ def train(data_folder: Path, output: Path, *, epochs: int | None = None, seed: i
         raise EcgError("Training needs at least one epoch.")
     rows = listed_records()
     for row in rows:
-        row.path(data_folder)
+        row.path(data_folder, "atr" if row.data == "ltafdb" else "hea")
     make_folder(output)
     names = sorted({row.fold for row in rows} - {REPORTING})
     noises = noise_tracks(data_folder, np.random.default_rng(seed))

@@ -84,7 +84,8 @@ def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
-def _random_beat(rng: np.random.Generator, wide: bool, interval: float) -> list[Wave]:
+def random_beat(rng: np.random.Generator, wide: bool, interval: float) -> list[Wave]:
+    """Invent a QRS complex about 1 high, and its T wave for beats `interval` seconds apart."""
     width = rng.uniform(0.016, 0.036) if wide else log_uniform(rng, 0.004, 0.018)
     waves = [Wave(0, 1, width * rng.uniform(0.8, 1.3), width * rng.uniform(0.8, 1.3))]
     for side, deepest in ((-1, 0.5), (1, 1.0), (1.9, -0.7)):
@@ -108,8 +109,8 @@ def simulated(rng: np.random.Generator) -> Source:
     y: Floats = np.zeros(2 * size)
     fs = 2 * WORK_RATE
     interval = log_uniform(rng, 0.22, 2.7) if rng.random() < 0.6 else rng.uniform(0.45, 1.2)
-    usual = _random_beat(rng, interval > 0.3 and rng.random() < 0.2, interval)
-    odd = [(_random_beat(rng, True, interval), s * log_uniform(rng, 0.5, 3.5)) for s in (1, -1)]
+    usual = random_beat(rng, interval > 0.3 and rng.random() < 0.2, interval)
+    odd = [(random_beat(rng, True, interval), s * log_uniform(rng, 0.5, 3.5)) for s in (1, -1)]
     p_width = rng.uniform(0.016, 0.03)
     p_delay = -rng.uniform(0.12, 0.28) * min(1, interval / 0.6)
     p_wave = [Wave(p_delay, log_uniform(rng, 0.04, 0.35) * rng.choice([1, -1]), p_width, p_width)]
