@@ -15,13 +15,11 @@ from ecgviewer.beats.series import is_near, nearest
 from ecgviewer.findings import Beats, Episode, Findings, inside_spans, merged_spans
 from ecgviewer.records import Record
 from ecgviewer.review.edit_files import load_edits
-from ecgviewer.review.edits import REACH_S, Edits, Retyping, Verdict
+from ecgviewer.review.edits import Edits, Retyping, Verdict, reach_among
 from ecgviewer.signals import Floats, Indices, Mask
 
 # A part of a pause is no pause, so one that meets a verdict goes whole.
 _INDIVISIBLE = ("pause",)
-# A small animal's beats follow each other within the usual reach of an edit.
-_SMALL_ANIMAL_REACH_S = 0.03
 _ROUNDING_S = 1e-6
 
 
@@ -47,7 +45,7 @@ def corrected(
     raw = findings.raw or findings
     of_file = raw.beats.source == "file"
     verdicts = [v for v in edits.of_kind(Verdict) if (v.source == "file") == of_file]
-    reach = (_SMALL_ANIMAL_REACH_S if raw.caveat else REACH_S) * raw.fs
+    reach = reach_among(raw.beats.samples, raw.fs)
     beats, episodes = raw.beats, raw.episodes
     if not of_file:
         verdicts += [

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ecgviewer.beats import is_small_animal
 from ecgviewer.beats.series import is_near
 from ecgviewer.findings import Source
 from ecgviewer.records.record import Record
@@ -16,7 +17,15 @@ from ecgviewer.signals import Floats, Indices
 
 REACH_S = 0.1
 """A mark overrules any detection this close to it, since detectors place markers differently."""
+_SMALL_ANIMAL_REACH_S = 0.03
+_BEATS_THAT_TELL = 5000
 _NOISE_WORDS = ("artefact", "artefacts", "artifact", "artifacts", "noise", "noisy")
+
+
+def reach_among(beats: Indices, fs: float) -> float:
+    """Return how many samples an edit reaches. A mouse's next beat is nearer than `REACH_S`."""
+    some = beats[:_BEATS_THAT_TELL]
+    return fs * (_SMALL_ANIMAL_REACH_S if is_small_animal(some, fs) else REACH_S)
 
 
 @dataclass(frozen=True, order=True)
@@ -194,7 +203,7 @@ class Edits:
         marked = np.union1d(added, self.marked_samples(record, lead, is_beat=False))
         if not len(marked):
             return detected
-        kept = detected[~is_near(detected, marked, REACH_S * record.fs)]
+        kept = detected[~is_near(detected, marked, reach_among(detected, record.fs))]
         return np.insert(kept, np.searchsorted(kept, added), added)
 
     def after(self, change: Change) -> "Edits":

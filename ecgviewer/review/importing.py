@@ -17,7 +17,7 @@ from ecgviewer.review.annotation_table import read_annotation_table
 from ecgviewer.review.changes import reject
 from ecgviewer.review.correction import corrected
 from ecgviewer.review.edit_files import read_saved_copy
-from ecgviewer.review.edits import REACH_S, Change, Edits, Item, Mark, Note, Retyping, Verdict
+from ecgviewer.review.edits import Change, Edits, Item, Mark, Note, Retyping, Verdict, reach_among
 from ecgviewer.signals import Floats, Mask
 
 _TABLES = (".csv", ".tsv", ".txt")
@@ -68,7 +68,7 @@ def import_annotations(edits: Edits, record: Record, findings: Findings, path: P
 
 
 def _with_marks(edits: Edits, current: Findings, given: Beats) -> Edits:
-    reach, fs = REACH_S * current.fs, current.fs
+    reach, fs = reach_among(current.beats.samples, current.fs), current.fs
     ours = current.beats.between(given.samples[0], given.samples[-1]).samples
     extra = ours[~is_near(ours, given.samples, reach)]
     missed = given.samples[~is_near(given.samples, current.beats.samples, reach)]

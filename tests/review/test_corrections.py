@@ -167,3 +167,9 @@ def test_two_windows_that_edit_at_once_keep_all_their_notes():
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(add_notes, "ab", [ready] * 2))
     assert len(review.load_edits(simulated_record("sinus")).notes) == 100
+
+
+def test_deleting_a_mouses_beat_spares_its_neighbours():
+    findings = made("Q" * 50, 0.08, caveat="A mouse.")
+    edits = Edits().after(Edits().beat_change("ECG", FS, int(findings.beats.samples[9]), None))
+    assert len(corrected(findings, edits).beats) == 49

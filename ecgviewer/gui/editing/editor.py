@@ -13,7 +13,7 @@ from ecgviewer.gui.topics.beats import SELECTED_BEAT, WHY_NO_BEATS, reveal
 from ecgviewer.gui.topics.events import CHOSEN_BEATS, SELECTED_EVENT
 from ecgviewer.gui.topics.findings import CHANGE_MAKER, COMPLETE, EDITS, FINDINGS
 from ecgviewer.gui.widgets import present
-from ecgviewer.review.edits import REACH_S, Change, Item, Mark, Note, Retyping
+from ecgviewer.review.edits import Change, Item, Mark, Note, Retyping, reach_among
 from ecgviewer.review.history import EditHistory
 
 SELECTED_NOTE = Topic[Note | None](None, "record")
@@ -95,8 +95,8 @@ class Editor:
         if not 0 <= new < record.n_samples or np.any((gaps[:, 0] <= new) & (new < gaps[:, 1])):
             return "A beat cannot be placed where there is no signal."
         others = beats if old is None else beats[beats != old]
-        if is_near(np.array([new]), others, REACH_S * record.fs)[0]:
-            return f"There is already a beat within {1000 * REACH_S:.0f} ms."
+        if is_near(np.array([new]), others, reach := reach_among(beats, record.fs))[0]:
+            return f"There is already a beat within {1000 * reach / record.fs:.0f} ms."
         return ""
 
     def _do(self, change: Change) -> None:

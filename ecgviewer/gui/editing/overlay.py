@@ -16,7 +16,7 @@ from ecgviewer.gui.trace.frame import Frame, TraceFrame
 from ecgviewer.gui.trace.label_lanes import LabelLane
 from ecgviewer.gui.trace.tools import Pointer
 from ecgviewer.gui.widgets import faded
-from ecgviewer.review.edits import REACH_S, Note
+from ecgviewer.review.edits import Note, reach_among
 
 _NARROWEST_LABEL = 110
 _NOTE = Kind("", "note")
@@ -113,4 +113,6 @@ class EditOverlay:
         if record and edits and detected is not None and beats is not None:
             self._placed = edits.marked_samples(record, state.lead.value, is_beat=True)
             if state.beats_are_edited:
-                self._deleted = detected[~is_near(detected, beats, REACH_S * record.fs)]
+                self._deleted = detected[
+                    ~is_near(detected, beats, reach_among(detected, record.fs))
+                ]

@@ -12,7 +12,7 @@ from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.topics.beats import SELECTED_BEAT
 from ecgviewer.gui.topics.events import CHOSEN_BEATS, SELECTED_EVENT, Kind, go_to_event
 from ecgviewer.gui.topics.findings import EDITS, FINDINGS, make_change
-from ecgviewer.review.edits import REACH_S, Change, Edits, Mark
+from ecgviewer.review.edits import Change, Edits, Mark, reach_among
 
 Builder = Callable[[Edits], Change]
 
@@ -103,7 +103,8 @@ class Verdicts:
             places = np.searchsorted(beats.samples[:-1], choice.samples)
             return beats[places[beats.samples[places] == choice.samples]]
         if beat is not None:
-            near = beats.between(beat - REACH_S * findings.fs, beat + REACH_S * findings.fs)
+            reach = reach_among(beats.samples, findings.fs)
+            near = beats.between(beat - reach, beat + reach)
             return near[np.argsort(np.abs(near.samples - beat))[:1]]
         if event and event.kind.form != "note":
             label = event.kind.label
