@@ -55,6 +55,7 @@ class Workspace(QWidget):
     def __init__(self, overview: Overview, trace: TraceView, settings: Settings) -> None:
         super().__init__()
         self._settings, self._state, self._overview = settings, trace.state, overview
+        self._trace = trace
         self._tab_orders: list[int] = []
         self._trace_only = self._review_enlarged = False
         self.slots: dict[SlotName, Slot] = {name: Slot() for name in get_args(SlotName)}
@@ -193,6 +194,9 @@ class Workspace(QWidget):
         } | {scroller: name in side for name, scroller in self._scrollers.items()}
         # Review's trend is its overview.
         shown[self._overview] = not (shown[self.panes["trend"]] or self._is_enlarged)
+        focused = self.focusWidget()
+        if focused and any(not shown[pane] and pane.isAncestorOf(focused) for pane in shown):
+            self._trace.setFocus()  # or Qt would pass it to whichever button comes next
         # Hiding comes first, or the window would grow to hold two workspaces at once.
         for widget in sorted(shown, key=shown.__getitem__):
             widget.setVisible(shown[widget])

@@ -21,6 +21,7 @@ _OTHER_SIGNAL_SHARE = 0.6  # of an ECG lead's height
 _HEADROOM = 7.0  # px between a peak and the edge, for the peak's marker
 _GAIN_STEPS = (1.0, 0.5, 0.25)
 _OVERLAP = 1.25  # rows that one lead may span before the automatic gain steps down
+_OVERLAP_OF_FULL_SET = 2.0  # so many leads are read overlapping, as they are on paper
 _SLACK = 0.85  # of the room that a lead must fit in before the automatic gain steps up again
 
 
@@ -54,12 +55,14 @@ class LaneMaker:
         self._curve_of = curve_of
         self._levels: dict[tuple[int, str], float] = {}
         self._ranges: dict[str, float] = {}
+        self._fitted = (0.0, 0.0)
         self.gain_step = 1.0
         """What the automatic gain has multiplied the paper's by: 1, ½ or ¼."""
 
     def forget(self) -> None:
         self._levels.clear()
         self._ranges.clear()
+        self._fitted = (0.0, 0.0)
 
     def make(
         self,
@@ -88,7 +91,7 @@ class LaneMaker:
             for row, top, height in zip(rows, tops, heights, strict=False)
         ]
         if fit_gain:
-            self._fit_gain([cell for row in table for cell in row], frame.rect, pixels_per_mv)
+            self._fit_gain([cell for row in table for cell in row], frame, pixels_per_mv)
         lanes: list[Lane] = []
         for number, cells in enumerate(table):
             scales = [
@@ -119,23 +122,26 @@ class LaneMaker:
                 cells.append(_Cell(channel, lead, curve, rect, start, stop, low, median, high))
         return cells
 
-    def _fit_gain(self, cells: Sequence[_Cell], paper: QRectF, pixels_per_mv: float) -> None:
+    def _fit_gain(self, cells: Sequence[_Cell], frame: Frame, pixels_per_mv: float) -> None:
+        overlap = _OVERLAP_OF_FULL_SET if len(cells) >= _FULL_SET else _OVERLAP
         fills = [
             (cell.high - cell.low)
             * pixels_per_mv
-            / max(min(_OVERLAP * cell.rect.height(), paper.height() - 2 * _HEADROOM), 1)
+            / max(min(overlap * cell.rect.height(), frame.rect.height() - 2 * _HEADROOM), 1)
             for cell in cells
             if cell.lead.calibrated and cell.high >= cell.low
         ]
-        if len(cells) >= _FULL_SET:
-            self.gain_step = 1.0  # so many leads are read overlapping, at the standard gain
-        elif fills:
-            fitting = (
-                step
-                for step in _GAIN_STEPS
-                if step * max(fills) <= (_SLACK if step > self.gain_step else 1.0)
-            )
-            self.gain_step = next(fitting, _GAIN_STEPS[-1])
+        if not fills:
+            return
+        # While the trace scrolls, the gain must not flicker; after a jump it starts afresh.
+        scrolled = frame.start < self._fitted[1] and self._fitted[0] < frame.stop
+        slack = _SLACK if scrolled else 1.0
+        fitting = (
+            step
+            for step in _GAIN_STEPS
+            if step * max(fills) <= (slack if step > self.gain_step else 1.0)
+        )
+        self.gain_step, self._fitted = next(fitting, _GAIN_STEPS[-1]), (frame.start, frame.stop)
 
     def _scale(self, cell: _Cell, pixels_per_mv: float, zoom: float, invert: bool) -> float:
         scale = pixels_per_mv

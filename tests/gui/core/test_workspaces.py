@@ -50,8 +50,10 @@ def test_a_key_or_a_click_changes_the_panels_and_keeps_the_place(window):
         assert window.size() == QSize(1366, 768)
     QTest.mouseClick(toolbar.widgetForAction(window.switcher.actions["read"]), LEFT)
     press(window, "F6")
+    labels["read_side"].setFocus()
     press(window, "F8")
     assert visible(labels) == {"events"}
+    assert window.shell.trace.hasFocus()
     window.shell.workspace.reveal(labels["review_side"])
     assert visible(labels) == SHOWN["review"]
     assert window.switcher.actions["review"].isChecked()
