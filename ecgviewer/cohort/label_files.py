@@ -19,7 +19,7 @@ Cells = list[list[str]]
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _SEPARATORS = ",;\t|"
 _HEAD_BYTES = 4096
-_ENDING = re.compile(r"\.[a-z][a-z0-9]{0,5}$")
+_ENDING = re.compile(r"\.[a-z][a-z0-9]{0,5}(\.gz)?$")
 
 
 def read_cells(path: Path) -> Cells:

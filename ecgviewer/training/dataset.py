@@ -186,7 +186,7 @@ def deal_folds(
     groups: dict[str, list[str]] = defaultdict(list)
     for name in labels:
         groups[f"patient {patients[name]}" if patients.get(name) else name].append(name)
-    totals, fold_of = Counter(labels.values()), {}
+    totals, fold_of = Counter(labels.values()), dict[str, int]()
     held = [Counter[str]() for _ in range(folds)]
     # Those with the rarest classes go first, each to the fold that has least of what it brings.
     for group in sorted(

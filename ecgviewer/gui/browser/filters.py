@@ -13,6 +13,7 @@ from ecgviewer.cohort.rows import Filter
 from ecgviewer.gui.browser import table
 from ecgviewer.gui.shell import Shell
 from ecgviewer.gui.state import Value
+from ecgviewer.gui.topics.folder import ROWS
 from ecgviewer.gui.widgets import menu_text, present
 
 _FILTER_MENU = "View/&Filter the records"
@@ -97,6 +98,8 @@ def add_sort_menu(shell: Shell, view: QTableView) -> None:
         view.sortByColumn(column, Qt.SortOrder(int(reverse)))
         if column == table.TO_CHECK:
             view.scrollToTop()
+            if not all(row.found.answer or row.found.obstacle for row in shell.state[ROWS].value):
+                shell.notify("Records without a prediction come last; Classify all gives them one.")
 
     shell.menu(_SORT_MENU, section="records")
     actions = shell.add_choice(_SORT_MENU, _ORDERS, table.NAME, sort)

@@ -66,7 +66,7 @@ def _rows(fields: Mapping[str, Any]) -> Iterator[list[str]]:
             yield [_name(key), _table([[_name(column) for column in value[0]], *rows])]
         elif isinstance(value, dict) and _all_are(list(value.values()), dict):
             for label, each in value.items():
-                yield [f"{_name(key)}, {html.escape(words.get(label, label))}", _text(each)]
+                yield [f"{_name(key)}, {_text(words.get(label, label))}", _text(each)]
         elif value is by_class and isinstance(value, dict):
             yield [_name(key), "; ".join(f"{_text(words[k])} {_text(n)}" for k, n in value.items())]
         else:
