@@ -20,7 +20,6 @@ from ecgviewer.cohort.rows import Row
 from ecgviewer.gui.browser.cells import CELL_MARGIN, HEADING_PADDING, CellPainter
 from ecgviewer.gui.browser.table import (
     COLUMNS,
-    CONFIDENCE,
     LENGTH,
     NAME,
     OWN,
@@ -36,7 +35,7 @@ from ecgviewer.signals import true_runs
 _Select = QItemSelectionModel.SelectionFlag
 _KEY_EVENTS = (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress)
 _MOST_FOR_NAMES = 0.7  # of the width
-_WIDEST_LABEL, _LEGIBLE_LABEL = 160, 72  # px
+_WIDEST_LABEL = 160  # px
 _LONGEST_TRIED = 20
 
 
@@ -65,7 +64,6 @@ class ListView(QTableView):
         self._quiet = False
         self._kept: set[Row] = set()
         self._name_width = 0
-        self._label_widths: dict[int, int] = {}
         self.setModel(self.table)
         self.setAccessibleName("Records")
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -109,7 +107,7 @@ class ListView(QTableView):
             (PREDICTION, predicted),
         ):
             widest = max(map(self.fontMetrics().horizontalAdvance, ["", *texts]))
-            self._label_widths[number] = self._width(number, min(widest, _WIDEST_LABEL))
+            self.setColumnWidth(number, self._width(number, min(widest, _WIDEST_LABEL)))
         self._share_width()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
@@ -177,13 +175,9 @@ class ListView(QTableView):
         return max(cells, advance(column.sorted_title(True)) + HEADING_PADDING)
 
     def _share_width(self) -> None:
-        """Names come first. Short of room, labels shorten, the length goes and the rest scroll."""
+        """Names and labels stay whole. Short of room, the length gives way and the rest scroll."""
         room = present(self.viewport()).width()
         names = min(self._name_width, round(_MOST_FOR_NAMES * room))
-        labels = {k: wide for k, wide in self._label_widths.items() if not self.isColumnHidden(k)}
-        share = (room - names - self._width(CONFIDENCE)) // max(len(labels), 1)
-        for number, wanted in labels.items():
-            self.setColumnWidth(number, min(wanted, max(share, _LEGIBLE_LABEL)))
         others = sum(self.columnWidth(k) for k in range(len(COLUMNS)) if k not in (NAME, LENGTH))
         self.setColumnHidden(LENGTH, names + others + self._width(LENGTH) > room)
         self.setColumnWidth(NAME, max(names, room - others - self.columnWidth(LENGTH)))

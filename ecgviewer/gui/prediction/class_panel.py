@@ -141,6 +141,8 @@ class ClassPanel(QWidget):
             self.facts.setText(_facts(explanation.facts, with_rate=long and not found.has_rate))
         else:
             self.facts.setText("")
+        if found.dangerous:
+            self.facts.hide()
         self.facts.setToolTip(plain_tip(f"{self.facts.text()}\n\n{_FACTS_MEAN}".strip()))
 
         if prediction:
