@@ -96,6 +96,7 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
         watch=contents.watch,
         verify=contents.verify,
         key=contents.key,
+        calibration=contents.calibration,
         stored=stored_ranges(channels, fs) if times is None else stamped_ranges(times, fs),
     )
 

@@ -69,6 +69,7 @@ class Contents:
     part: str | None = None
     name: str = ""
     key: str | None = None
+    calibration: Span | None = None
     on_demand: bool = False
     watch: FileWatch | None = None
     annotate: Callable[["Contents", float], None] | None = None

@@ -160,6 +160,7 @@ class Record:
         stored: Rows (first, end) of samples, in order, outside which every lead is a gap. It is
             None if the file's layout shows no such gaps; see `is_gap`.
         key: The fingerprint of a record from an archive, which is that of its unpacked files.
+        calibration: A stretch in which the device wrote a calibration pulse in place of the ECG.
     """
 
     name: str
@@ -186,6 +187,7 @@ class Record:
     verify: Callable[[], list[str]] = field(default=list, repr=False)
     stored: Indices | None = field(default=None, repr=False)
     key: str | None = field(default=None, repr=False)
+    calibration: Span | None = field(default=None, repr=False)
 
     @property
     def start_date_known(self) -> bool:

@@ -101,7 +101,8 @@ def test_rows_dropped_at_random_are_no_packets(path, kept_share):
 
 @pytest.mark.parametrize("order", [(0, 1, 2), (1, 0, 2), (2, 1, 0), (0, 2, 1)])
 @pytest.mark.parametrize(
-    ("name", "ticks"), [("millis", 1000), ("micros()", 1e6), ("device", 1000), ("2", 32_768)]
+    ("name", "ticks"),
+    [("millis", 1000), ("micros()", 1e6), ("device", 1000), ("t2", 1000), ("2", 32_768)],
 )
 def test_the_device_clock_beats_the_host_wherever_it_stands(path, order, name, ticks):
     rows = np.r_[0:1000, 1100:2560]
@@ -185,3 +186,15 @@ def test_recordings_days_apart_are_parts(path):
     assert "holds 2 recordings" in assert_even(path, 250, wave(600)).warnings[0]
     second = assert_even(path, 250, wave(400, 1), part="2")
     assert second.start_time.timestamp() == UNIX + 200_000
+
+
+def test_rows_of_a_serial_line_are_even_but_random_times_are_not(path):
+    delays = np.random.default_rng(0).exponential(0.004, 5000)
+    stamps = np.maximum.accumulate(np.arange(5000) / 250 + delays)
+    assert_even(write_table(path, ["time", "ECG (uV)"], stamps, wave(5000)), 250, wave(5000))
+    assert read_record(write_table(path, ["time", "ECG"], np.cumsum(delays), wave(5000))).uneven
+
+
+def test_a_file_of_three_packets(path):
+    stamps = arrivals(np.arange(1500), 250, 500, 1e-5, jitter=0.002)
+    assert_even(write_table(path, ["time", "ECG (uV)"], stamps, wave(1500)), 250, wave(1500))

@@ -110,6 +110,14 @@ def test_flawed_files_open_with_a_warning(data, name, warning):
     assert warning in " ".join(read_record(data / "formats" / name).warnings)
 
 
+def test_a_closing_calibration_pulse_is_marked(data):
+    sierra = read_record(data / "formats/philips-sierra/3191723_ZZDEMOPTONLY_1-04_orig.xml")
+    pulse = sierra.calibration
+    assert (pulse.start, pulse.stop) == (pytest.approx(10.6, abs=0.03), 11)
+    assert set(sierra.signal("V3", pulse.start)) == {0, 1}
+    assert read_record(data / "formats/scp-ecg/example.scp").calibration is None
+
+
 def test_muse_derives_the_limb_leads_that_it_does_not_store(data):
     record = read_record(data / "formats/ge-muse/example1.xml")
     assert [lead.name for lead in record.leads if lead.derived] == ["III", "aVR", "aVL", "aVF"]

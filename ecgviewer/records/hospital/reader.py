@@ -17,6 +17,7 @@ import numpy as np
 from ecgviewer.errors import EcgError
 from ecgviewer.records.blocks import Block, read_blocks
 from ecgviewer.records.contents import Channel, Contents, channel_of, plain, presume_ecg
+from ecgviewer.records.hospital.calibration import closing_pulse
 from ecgviewer.records.limits import check_channel_count, check_whole_size
 from ecgviewer.records.parts import NeedsPart
 from ecgviewer.records.record import Part
@@ -87,6 +88,8 @@ def _completed(block: Block, shared: Contents) -> Block:
     start = own.start_time or later(shared.start_time, block.start or 0.0)
     channels = presume_ecg(own.channels)
     contents = replace(shared, channels=channels, warnings=warnings, start_time=start)
+    if pulse := closing_pulse(channels):
+        contents.calibration, contents.events = pulse, (pulse,)
     return replace(block, contents=contents)
 
 

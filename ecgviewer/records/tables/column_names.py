@@ -14,7 +14,7 @@ _SECONDS = {
 }
 _OTHER_UNITS = {
     *("mmhg", "cmh2o", "kpa", "bpm", "%", "g", "mg", "°c", "ohm", "ohms", "kohms", "l/s", "ml/s"),
-    *("m/(s^2)", "m/s^2", "m/s2", "deg/s"),
+    *("m/s^2", "m/s2", "deg/s"),
 }
 _TIME = re.compile(
     r"time|zeit|temps|tiempo|tempo(?!r)|tijd|czas|время|时间|時間|時刻|시간|elapsed|clock|^date"

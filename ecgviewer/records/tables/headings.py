@@ -19,7 +19,7 @@ def take_headings(above: list[str], layout: Layout) -> list[str]:
     """Remove the headings from the end of the lines `above` the table, and return them."""
     if not above or (names := _row(above[-1], layout)) is None:
         return []
-    units = [name.strip("()[] -") for name in names]
+    units = [re.sub(r"[()\[\]]", "", name).strip(" -") for name in names]
     upper = _row(above[-2], layout) if len(above) > 1 and _is_unit_row(units) else None
     units = ["" if unit.casefold() in _NO_UNIT else unit for unit in units] if upper else units
     if upper and len(upper) == len(units) and _are_names(upper, above[-2], layout):

@@ -13,8 +13,11 @@ from ecgviewer.signals import Floats, Indices
 
 SHORTEST_LOSS_S = 0.03
 
-_FEWEST_PACKETS = 4
+_FEWEST_PACKETS = 3
 _LONGEST_BURST_S = 1.0
+_LOWEST_RATE = 50.0
+_SHORTEST_TRUE_STEP_S = 1e-5
+_PROBE_ROWS = 2**20
 _CATCH_UP_S, _CATCH_UP_PACKETS = 5.0, 8
 _EDGE_PACKETS, _EDGE_LOSS_S = 3, 2.0
 
@@ -32,19 +35,58 @@ class EvenRun:
     lost: Floats
 
 
-def burst_starts(steps: Floats, usual_step: float) -> Indices | None:
-    """Return the index of the first stamp of each burst, or None if the stamps come in none.
+@dataclass(frozen=True, eq=False)
+class Packets:
+    """The indices of the first and the last stamp of each packet.
 
-    `steps` (s) lie between the stamps, and `usual_step` is their mean over many rows.
+    `inner_step` (s) lies between the stamps within a packet.
     """
-    if np.count_nonzero(steps == 0) >= 0.4 * len(steps) and not usual_step:
-        is_pause = steps > 0
-    else:
-        is_pause = steps > 1.5 * usual_step
+
+    firsts: Indices
+    lasts: Indices
+    inner_step: float = 0.0
+
+
+def find_packets(times: Floats, usual_step: float) -> Packets | None:
+    """Return the packets that `times` (s) show, or None if they are the times of samples.
+
+    `usual_step` is the mean step (s) over many rows.
+    """
+    steps = np.diff(times)
+    # In a file of a few packets, even "many rows" may all lie within one.
+    for step in dict.fromkeys((usual_step, float(steps.mean()))):
+        if (starts := _burst_starts(steps, step)) is not None:
+            inner = _step_within_bursts(steps, step)
+            if inner <= _SHORTEST_TRUE_STEP_S or step * _LOWEST_RATE <= 1:
+                return Packets(starts, np.append(starts[1:], len(times)) - 1, inner)
+    if _are_late_by_turns(times[:_PROBE_ROWS], usual_step):
+        each = np.arange(0, len(times), 1 + len(times) // _PROBE_ROWS)
+        return Packets(each, each)
+    return None
+
+
+def _are_late_by_turns(times: Floats, usual_step: float) -> bool:
+    """Whether single rows are often held up and then caught up with, as on a serial line.
+
+    The misfit of such stamps stays small, while that of truly random times grows with their number.
+    """
+    steps = np.diff(times)
+    if len(steps) < 100 or np.mean(np.abs(steps) < 0.2 * usual_step) < 0.1:
+        return False
+    run = fit_even_run(np.arange(len(times)), times)
+    if np.mean(np.abs(steps) < 0.2 * run.step) < 0.1:
+        return False  # it was long pauses that made the usual step long
+    spread = float(np.std(np.delete(steps, run.after - 1)))
+    return run.jitter < 0.25 * spread * (len(steps) / (1 + len(run.after))) ** 0.5
+
+
+def _burst_starts(steps: Floats, usual_step: float) -> Indices | None:
+    """Return the index of the first stamp of each burst, or None if the stamps come in none."""
+    is_pause = steps > 1.5 * usual_step
     if not _FEWEST_PACKETS - 1 <= np.count_nonzero(is_pause) <= 0.6 * len(steps):
         return None
     starts = np.concatenate([[0], np.flatnonzero(is_pause) + 1])
-    inner = step_within_bursts(steps, usual_step)
+    inner = _step_within_bursts(steps, usual_step)
     sizes = np.diff(starts)
     size = float(np.median(sizes))
     # Rows that were dropped at random leave pauses too, but not after equal numbers of rows.
@@ -53,9 +95,9 @@ def burst_starts(steps: Floats, usual_step: float) -> Indices | None:
     return starts if is_dense and size * inner < _LONGEST_BURST_S else None
 
 
-def step_within_bursts(steps: Floats, usual_step: float) -> float:
+def _step_within_bursts(steps: Floats, usual_step: float) -> float:
     """Return the median step (s) between stamps, leaving out the pauses."""
-    probe = steps[: 2**20]
+    probe = steps[:_PROBE_ROWS]
     inner = probe[probe <= 1.5 * usual_step]
     return float(np.median(inner)) if len(inner) else usual_step
 
@@ -88,7 +130,7 @@ def _losses(delays: Floats, packet_s: float, leeway: float) -> tuple[Indices, Fl
     ahead = max(_CATCH_UP_PACKETS, round(_CATCH_UP_S / max(packet_s, 1e-5)))
     floor = minimum_filter1d(delays, ahead, mode="nearest", origin=-(ahead // 2))
     rises = np.diff(floor)
-    wobble = float(np.median(np.abs(np.diff(delays[: 2**20]))))
+    wobble = float(np.median(np.abs(np.diff(delays[:_PROBE_ROWS]))))
     after = np.flatnonzero(rises > max(0.7 * packet_s, 3 * wobble, SHORTEST_LOSS_S, leeway)) + 1
     # The first and last packets may be incomplete, or late with no time left to catch up.
     is_inside = (after >= _EDGE_PACKETS) & (after <= len(delays) - _EDGE_PACKETS)

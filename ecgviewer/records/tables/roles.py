@@ -49,7 +49,7 @@ def roles_of(columns: list[Column]) -> Roles:
             roles.signals.append(column)
         elif _is_surely_a_clock(column, position, steps):
             roles.clocks.append(column)
-        elif named_as_ecg(column.name) is False:
+        elif named_as_ecg(column.name) is False and (steps > 0).mean() <= 0.9:
             roles.signals.append(column)  # a temperature, say, which is never taken for a lead
         else:
             roles.ramps.append(column)

@@ -21,8 +21,8 @@ _UNITS = {"milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 _LONGEST_STEP_BACK_S = 5.0
 _SHORTEST_STRETCH_S = 2.0
 _HIGHEST_USUAL_RATE = 50_000.0
-_LOWEST_PACKET_RATE = 50.0
 _FASTEST_USUAL_STEP_S = 0.0015  # stamps closer than this are unlikely to be a second true rate
+_LEAST_DRIFT_S = 0.01  # over a whole recording, below which arrival times show no other rate
 _PROBE_ROWS = 2**20
 
 
@@ -117,7 +117,7 @@ class _Stamps:
         return 0.0
 
 
-def usual_step(stamps: Floats) -> float:
+def _usual_step(stamps: Floats) -> float:
     """Return the mean step over many rows, which neither bursts nor a few pauses disturb."""
     lag = min(max(len(stamps) // 8, 1), 4096)
     return float(np.median(np.diff(stamps[::lag].astype(np.float64)))) / lag
@@ -125,7 +125,7 @@ def usual_step(stamps: Floats) -> float:
 
 def _likely_unit(stamps: Floats, n_rows: int) -> tuple[float, str]:
     """Units differ by 1,000 and the rates of ECGs by less, so at most one unit fits."""
-    step = (usual_step(stamps) or float(np.ptp(stamps)) / len(stamps)) * len(stamps) / n_rows
+    step = (_usual_step(stamps) or float(np.ptp(stamps)) / len(stamps)) * len(stamps) / n_rows
     if median_step(stamps) == 1 and 0.5 < step < 1.5 and abs(stamps[0]) < 1e11:
         raise EcgError("its time column has no unit and counts in ones, like a sample counter")
     for name, unit in _UNITS.items() if step * LOWEST_RATE > 1 else ():
@@ -151,24 +151,19 @@ def _packet_timing(stamps: _Stamps, stated_fs: float | None) -> Timing | None:
     if len(times) < 0.6 * stamps.n_rows and len(times) > 2:
         firsts = lasts = np.arange(len(times))
     else:
-        steps, usual = np.diff(times), usual_step(times)
-        if (found := packets.burst_starts(steps, usual)) is None:
+        if (found := packets.find_packets(times, _usual_step(times))) is None:
             return None
-        inner = packets.step_within_bursts(steps, usual)
+        firsts, lasts, inner = found.firsts, found.lasts, found.inner_step
         if stated_fs and math.isclose(inner * stated_fs, 1, rel_tol=0.05):
-            return None
-        if inner > 1 / MAX_RATE and usual * _LOWEST_PACKET_RATE > 1:
             return None
         if inner > _FASTEST_USUAL_STEP_S:
             doubt = f"The stamps may also be of {1 / inner:.4g} Hz, with many rows missing."
-        firsts, lasts = found, np.append(found[1:], len(times)) - 1
-        del steps
     # A host stamps a packet when its last sample is in; a coarse clock ticks at the first.
     fits = [packets.fit_even_run(stamps.rows_at(ends), times[ends]) for ends in (lasts, firsts)]
     run = min(fits, key=lambda fit: (len(fit.after), fit.jitter))
     if run.step <= 0 or len(run.after) > max(2, len(firsts) / 4):
         return None
-    fs = _simplest(1 / run.step, min((run.jitter + stamps.noise) / float(times[-1]), 0.005))
+    fs = _simplest(1 / run.step, min((run.jitter + _LEAST_DRIFT_S) / float(times[-1]), 0.005))
     note = (
         "Rows share a timestamp or come in bursts, so the stamps are taken as the times of "
         f"packets, and the rows are spread evenly at {fs:g} Hz."
