@@ -226,6 +226,15 @@ class Record:
         first, end = max(first, 0), min(end, self.n_samples)
         return self.source(index, first, end) if first < end else np.empty(0)
 
+    def heart_samples(self, lead: str | None, first: int, end: int) -> Floats:
+        """Like `samples`, but with a gap in place of a calibration pulse, which is no beat."""
+        values = self.samples(lead, first, end)
+        if self.calibration:
+            times = (self.calibration.start, self.calibration.stop)
+            low, high = (max(round(time * self.fs) - max(first, 0), 0) for time in times)
+            values[low:high] = np.nan
+        return values
+
     def is_gap(self, first: int, end: int) -> bool:
         """Whether all leads are known, without reading them, to lack samples `first` up to `end`.
 

@@ -115,6 +115,8 @@ def test_a_closing_calibration_pulse_is_marked(data):
     pulse = sierra.calibration
     assert (pulse.start, pulse.stop) == (pytest.approx(10.6, abs=0.03), 11)
     assert set(sierra.signal("V3", pulse.start)) == {0, 1}
+    blanked = np.isnan(sierra.heart_samples("V3", 5000, 6000))
+    assert (blanked.sum(), blanked[-1]) == (len(sierra.signal("V3", pulse.start)), True)
     assert read_record(data / "formats/scp-ecg/example.scp").calibration is None
 
 
