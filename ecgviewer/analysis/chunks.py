@@ -75,7 +75,7 @@ class ChunkedLead:
         end = round((stop + _MARGIN_S) * fs)
         if self.record.is_gap(round(start * fs), round(stop * fs)):
             return self.unsearched(index)
-        signals = [as_signal(self.record.samples(name, first, end)) for name in self.leads]
+        signals = [as_signal(self.record.heart_samples(name, first, end)) for name in self.leads]
         found = examine(signals, fs, self.detector).shifted(first)
         return replace(found.between(start, stop), lead=self.lead, start=start, stop=stop)
 
