@@ -30,7 +30,7 @@ _AHEAD_S = 5  # marked on either side of the view, so that scrolling finds them 
 _CONTEXT_S = 5
 _SAME_BEAT_S = 0.15
 _HALF_HEIGHT, _SERIF, _GRIP, _LEAST_DRAG = 11, 3, 4, 2  # px
-_LETTERS_FROM = 150  # px a second
+_LETTERS_FROM = 220  # px a second
 
 
 @dataclass(frozen=True, eq=False)
