@@ -26,11 +26,13 @@ _TINY = 1e-4
 # Evidence is in log-odds for each cell or beat, and the costs of a switch are sums of it.
 _MOST_EVIDENCE = 4.0
 
-_VF_BIAS = -0.5
+_VF_BIAS = -0.3
 _VF_SWITCH = 8.0
 _VF_EDGE = 6.0
 _UNREADABLE_SHARE = 0.3  # how much of a lead's doubt counts for VF, and as much against it
-_LEAST_VF_PROBABILITY = 0.6
+_LEAST_MEAN_VF = 0.62
+_PLAIN_VF_LOG_ODDS = 1.3
+_VF_IN_NOISE = -0.2
 _VF_SNAP_S = 1.5
 
 _NOISE_BIAS = -0.3
@@ -46,11 +48,16 @@ _ASYSTOLE_S = 4.0
 _WAVEFORM_WEIGHT = 0.6
 _SEQUENCE_WEIGHT = 0.5
 _AF_BIAS = 0.3
-_AF_SWITCH = 10.0
+_AF_SWITCH = 8.0
 _AF_EDGE = 2.0
 _AF_IN_NOISE = -0.3
 _FEWEST_AF_BEATS = 5
 _LONGEST_BREAK_IN_AF_S = 10.0
+
+
+def _log_odds(probability: Floats) -> Floats:
+    odds = (probability + _TINY) / (1 - probability + _TINY)
+    return np.asarray(np.clip(np.log(odds), -_MOST_EVIDENCE, _MOST_EVIDENCE))
 
 
 def fibrillation(readings: Sequence[Reading], found: Findings) -> Floats:
@@ -58,12 +65,17 @@ def fibrillation(readings: Sequence[Reading], found: Findings) -> Floats:
     states = np.array([reading.states for reading in readings])
     doubt = _UNREADABLE_SHARE * states[:, NOISY] + _TINY
     odds = (states[:, FIBRILLATING] + doubt) / (states[:, BEATING] + states[:, STILL] + doubt)
-    evidence = np.clip(np.log(odds), -_MOST_EVIDENCE, _MOST_EVIDENCE)
-    readable = np.maximum((1 - states[:, NOISY]).sum(axis=0), 1)
-    runs = likeliest_runs(evidence.sum(axis=0) / readable + _VF_BIAS, _VF_SWITCH, _VF_EDGE)
-    best = states[:, FIBRILLATING].max(axis=0)
-    sure = [best[first:end].mean() >= _LEAST_VF_PROBABILITY for first, end in runs]
-    spans = np.minimum(runs[np.array(sure, bool)] * CELL_S, found.stop)
+    readable, likeliest = 1 - states[:, NOISY], states[:, FIBRILLATING].max(axis=0)
+    evidence = np.clip(np.log(odds), -_MOST_EVIDENCE, _MOST_EVIDENCE).sum(axis=0)
+    evidence /= np.maximum(readable.sum(axis=0), 1)
+    # VF goes on under the artefacts of resuscitation, so noise says little against it.
+    evidence += np.interp(readable.max(axis=0), [0, 1], [_VF_IN_NOISE, _VF_BIAS])
+    # But of a stretch that is as much noise as VF, only the plain parts are kept.
+    for first, end in likeliest_runs(evidence, _VF_SWITCH, _VF_EDGE):
+        if likeliest[first:end].mean() < _LEAST_MEAN_VF:
+            plain = _log_odds(likeliest[first:end]) - _PLAIN_VF_LOG_ODDS
+            evidence[first:end] = np.minimum(evidence[first:end], plain)
+    spans = np.minimum(likeliest_runs(evidence, _VF_SWITCH, _VF_EDGE) * CELL_S, found.stop)
     if len(found.beats):
         beats = found.times[nearest(found.beats.samples, (spans * found.fs).astype(np.int64))]
         at_edge = (spans == 0) | (spans == found.stop)
@@ -78,8 +90,7 @@ def noise(readings: Sequence[Reading], found: Findings) -> Floats:
     if not len(times):
         # With no beat to compare with, a quiet line may as well be a loose lead as asystole.
         return without(np.array([[0, found.stop]]), np.vstack([vf, gaps]))
-    noisy = np.clip(states[:, NOISY].min(axis=0), _TINY, 1 - _TINY)
-    evidence = np.clip(np.log(noisy / (1 - noisy)), -_MOST_EVIDENCE, _MOST_EVIDENCE) + _NOISE_BIAS
+    evidence = _log_odds(states[:, NOISY].min(axis=0)) + _NOISE_BIAS
     evidence[np.all([reading.missing for reading in readings], axis=0)] = _NOISE_BIAS
     runs = likeliest_runs(evidence, _NOISE_SWITCH, _NOISE_EDGE)
     spans = without(np.minimum(runs * CELL_S, found.stop), vf)
