@@ -7,7 +7,7 @@ from ecgviewer.cli import main
 from ecgviewer.models.findings_network import FindingsModel, bundled_model
 from ecgviewer.models.rhythms.inputs import CELL, network_input, usual_size, waveform
 from ecgviewer.records.simulated.examples import simulated_record
-from ecgviewer.training.rhythms import corpus, trainer, windows
+from ecgviewer.training.rhythms import corpus, fitting, trainer, windows
 from ecgviewer.training.rhythms.corpus import RECORD_LIST, listed_records
 
 
@@ -36,6 +36,8 @@ def test_a_wrong_list_is_refused(tmp_path, line, cause):
 
 def test_the_command_trains_a_model_from_a_list_of_ones_own(tmp_path, monkeypatch):
     monkeypatch.setattr(trainer, "STEPS_PER_EPOCH", 25)
+    monkeypatch.setattr(fitting, "WINDOWS_IN_BATCH", 12)
+    monkeypatch.setattr(fitting, "STRETCHES_IN_BATCH", 4)
     monkeypatch.setattr(windows, "_NOISE_TRACKS", 12)
     monkeypatch.setattr(corpus, "_SIMULATED_SEEDS", [1])
     (tmp_path / "own").mkdir()

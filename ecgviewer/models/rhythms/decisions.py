@@ -38,6 +38,8 @@ _VF_SNAP_S = 1.5
 _NOISE_BIAS = -0.3
 _NOISE_SWITCH = 2.5
 _NOISE_EDGE = 1.0
+_RUN_BEATS = 3
+_NOISE_IN_FALSE_RUN = 0.2
 
 _SHORTEST_SILENCE_S = 2.0
 _CLEAR_OF_BEATS_S = 0.95
@@ -93,7 +95,8 @@ def noise(readings: Sequence[Reading], found: Findings) -> Floats:
     evidence = _log_odds(states[:, NOISY].min(axis=0)) + _NOISE_BIAS
     evidence[np.all([reading.missing for reading in readings], axis=0)] = _NOISE_BIAS
     runs = likeliest_runs(evidence, _NOISE_SWITCH, _NOISE_EDGE)
-    spans = without(np.minimum(runs * CELL_S, found.stop), vf)
+    spans = np.vstack([np.minimum(runs * CELL_S, found.stop), _doubtful_runs(states, found)])
+    spans = without(spans, vf)
 
     # Whatever lies between two beats is unreadable as a whole, or not at all.
     edges = np.unique([0, *times[~inside_spans(times, vf)], *vf.ravel(), found.stop])
@@ -110,6 +113,17 @@ def noise(readings: Sequence[Reading], found: Findings) -> Floats:
         if start > 0 and onset - start >= _ASYSTOLE_S and _is_still(states, start, onset):
             pieces[index, 0] = onset
     return without(pieces[spoiled], np.vstack([vf, gaps]))
+
+
+def _doubtful_runs(states: Floats, found: Findings) -> Floats:
+    """Return the runs of V beats that are likely artefacts. Less noise suffices to mimic VT."""
+    runs = true_runs(found.beats.types == "V")
+    spans = found.times[runs[runs[:, 1] - runs[:, 0] >= _RUN_BEATS] - [0, 1]]
+    doubtful = [
+        states[:, NOISY, first : last + 1].mean(axis=1).min() >= _NOISE_IN_FALSE_RUN
+        for first, last in cell_of(spans, states.shape[-1])
+    ]
+    return np.asarray(spans[np.array(doubtful, bool)] + np.array([-0.5, 0.5]) / found.fs)
 
 
 def _is_still(states: Floats, start: float, stop: float) -> bool:
