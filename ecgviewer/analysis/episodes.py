@@ -173,7 +173,8 @@ def _beyond_rate(excess: Floats, width: int) -> Indices:
         first, end = first[end > first], end[end > first]
         ranges = np.column_stack([members[first], members[end - 1] + 1])
         lengths = ranges[:, 1] - ranges[:, 0]
-        return ranges[(lengths >= width) & (np.diff(totals[ranges])[:, 0] > 1e-9 * lengths)]
+        on_average = np.diff(totals[ranges])[:, 0] > 1e-9 * lengths
+        return np.asarray(ranges[(lengths >= width) & on_average])
 
     # Cores are joined across a lull only if the whole is still beyond the limit on average.
     joined, apart = trimmed(_covered(means > -_HYSTERESIS, width)), trimmed(cores)

@@ -89,7 +89,7 @@ def test_vf_is_found_beside_a_dead_lead_but_not_beside_one_that_beats():
     assert seconds(found(vf, example("sinus"), beats_from=1), "VF") == 0
 
 
-@pytest.mark.parametrize(("low", "high"), [(0.1, 120), (1, 15), (15, 60)])
+@pytest.mark.parametrize(("low", "high"), [(0.1, 120), (0.3, 2), (1, 15), (15, 60)])
 def test_noise_alone_is_noise(low, high):
     episodes = found(band_noise(np.random.default_rng(1), 30 * FS, FS, low, high))
     assert {e.label for e in episodes} == {"noise"} and seconds(episodes, "noise") > 27

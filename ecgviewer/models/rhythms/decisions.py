@@ -118,7 +118,8 @@ def noise(readings: Sequence[Reading], found: Findings) -> Floats:
 def _doubtful_runs(states: Floats, found: Findings) -> Floats:
     """Return the runs of V beats that are likely artefacts. Less noise suffices to mimic VT."""
     runs = true_runs(found.beats.types == "V")
-    spans = found.times[runs[runs[:, 1] - runs[:, 0] >= _RUN_BEATS] - [0, 1]]
+    runs[:, 1] -= 1
+    spans = found.times[runs[runs[:, 1] - runs[:, 0] >= _RUN_BEATS - 1]]
     doubtful = [
         states[:, NOISY, first : last + 1].mean(axis=1).min() >= _NOISE_IN_FALSE_RUN
         for first, last in cell_of(spans, states.shape[-1])

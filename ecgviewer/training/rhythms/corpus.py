@@ -6,16 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from ecgviewer.errors import EcgError
-from ecgviewer.models.learned import record_key
+from ecgviewer.models.learned import BUNDLED_DATA, bundled_list, record_key
 from ecgviewer.models.rhythms.inputs import waveform
 from ecgviewer.records import read_record
 from ecgviewer.records.simulated.examples import simulated_record
 from ecgviewer.records.simulated.rhythms import RHYTHMS
 from ecgviewer.signals import Floats
-from ecgviewer.training.dataset import REPORT_FOLD, in_folds, list_entries
+from ecgviewer.training.dataset import REPORT_FOLD, LabelSource, in_folds, list_entries
 from ecgviewer.training.rhythms.sources import BeatSequence, Lead, leads_of, read_sequence
 
 RECORD_LIST = Path(__file__).with_name("records.txt")
@@ -98,5 +96,9 @@ def listed_records(data: Path, record_list: Path = RECORD_LIST) -> Iterator[List
 def _strips(data: Path, folder: str, folds: list[str]) -> Iterator[Listed]:
     if not all(fold.isdecimal() and int(fold) != REPORT_FOLD for fold in folds):
         raise EcgError(f"Folds are whole numbers, and fold {REPORT_FOLD} is kept for reporting.")
-    for entry in in_folds(list_entries(data / folder), np.array(folds, int).tolist()):
+    # The public download has no folds, and new ones would put our fold 0 into training.
+    source = LabelSource(folds=bundled_list() if folder == BUNDLED_DATA else None)
+    for entry in in_folds(list_entries(data / folder, source), [int(fold) for fold in folds]):
+        if entry.label not in _KIND_OF_CLASS:
+            raise EcgError(f"{entry.name} has the label {entry.label!r}; use N, A, O or ~.")
         yield Listed(f"{folder}/{entry.name}", _KIND_OF_CLASS[entry.label], entry.path)

@@ -96,14 +96,14 @@ class Splicer:
         rng, length = self.rng, size + 2 * _MARGIN
         times, types, in_af = self._rhythm(length)
         interval = float(np.median(np.diff(times))) if len(times) > 1 else RATE
-        group = self.normal[rng.integers(len(self.normal))]
-        p_waves, usual = self._pieces(group[rng.integers(len(group))], _QRS_ONSET, interval)
+        group = self.normal[int(rng.integers(len(self.normal)))]
+        p_waves, usual = self._pieces(group[int(rng.integers(len(group)))], _QRS_ONSET, interval)
         # A junctional rhythm has no P waves either, and some leads do not show them.
         p_waves *= rng.uniform(0, 0.3) if rng.random() < 0.12 else log_uniform(rng, 0.6, 1.5)
         early_p = rng.choice([-1, 1]) * rng.uniform(0.4, 1.2)
         wide = usual
         if self.ventricular and (types == "V").any():
-            source = self.ventricular[rng.integers(len(self.ventricular))]
+            source = self.ventricular[int(rng.integers(len(self.ventricular)))]
             wide = self._pieces(source, _WIDE_ONSET, interval)[1]
             wide *= rng.choice([-1, 1]) * log_uniform(rng, 0.6, 2) / (np.abs(wide).max() + 1e-6)
         blocked = self._blocked(times)
@@ -147,7 +147,7 @@ class Splicer:
             # As irregular as AF, but with a P wave before each beat.
             early = (types != "V") & (intervals < np.quantile(intervals, rng.uniform(0, 0.5)))
             types, af = np.where(early, "S", types), 0 * af
-            intervals = intervals * max(1, 0.65 / np.median(intervals))
+            intervals = intervals * max(1.0, 0.65 / float(np.median(intervals)))
         elif rng.random() < 0.15:
             intervals = intervals * log_uniform(rng, 1.1, 2)
         if rng.random() < 0.15:

@@ -19,7 +19,7 @@ from ecgviewer.training.rhythms.fitting import fit_sequence, fit_waveform
 OWN_LIST = "rhythms.txt"
 """A list of records by this name in the data folder is used in place of `RECORD_LIST`."""
 
-EPOCHS = 80
+EPOCHS = 60
 STEPS_PER_EPOCH = 100
 _EPOCHS_PER_SEQUENCE_EPOCH = 4
 

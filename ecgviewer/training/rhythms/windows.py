@@ -66,7 +66,7 @@ def _sharp(x: Floats) -> Floats:
 def _cell_rms(x: Floats) -> Floats:
     """Return the root mean square of `x` in each cell and its two neighbours."""
     cells = x.reshape(CELLS, CELL)
-    return np.sqrt(_NEIGHBOURING @ np.einsum("ij,ij->i", cells, cells))
+    return np.asarray(np.sqrt(_NEIGHBOURING @ np.einsum("ij,ij->i", cells, cells)))
 
 
 class Windows:
@@ -209,7 +209,7 @@ class Windows:
         return np.asarray(x * np.exp(rng.normal(0, 0.25)))
 
     def _track(self, tracks: Sequence[Floats]) -> Floats:
-        track = tracks[self._rng.integers(len(tracks))]
+        track = tracks[int(self._rng.integers(len(tracks)))]
         first = self._rng.integers(len(track) - SIZE)
         x = track[first : first + SIZE].astype(float)
         return np.asarray((x if self._chance(0.5) else x[::-1]) / np.sqrt(x @ x / SIZE + 1e-12))
