@@ -39,8 +39,9 @@ def standardised(head: Arrays, descriptions: Floats) -> Floats:
     """Scale descriptions, shaped (record, number), so that each part weighs about the same."""
     deviations = (descriptions - head["centre"]) / head["spread"]
     sizes = list(PARTS.values())
-    scaled: Floats = deviations.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS)
-    return scaled / np.sqrt(np.repeat(sizes, sizes))
+    limited = deviations.clip(-_MOST_DEVIATIONS, _MOST_DEVIATIONS)
+    scaled: Floats = limited / np.sqrt(np.repeat(sizes, sizes))
+    return scaled
 
 
 def linear_logits(head: Arrays, descriptions: Floats) -> Floats:

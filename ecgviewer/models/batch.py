@@ -1,5 +1,6 @@
 """Running many jobs: through joblib on this machine's cores, or on a Dask cluster."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -107,7 +108,7 @@ def _on_cluster(
     try:
         from distributed import Client, KilledWorker
         from distributed.client import ClosedClientError
-        from distributed.comm import CommClosedError
+        from distributed.comm.core import CommClosedError
     except ImportError as error:
         raise EcgError(
             "--scheduler needs the Python package, and: pip install distributed"
@@ -116,7 +117,7 @@ def _on_cluster(
         client: Any = Client(address, timeout=_CONNECT_S)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise EcgError(f"Cannot reach the Dask scheduler at {address}: {error}") from error
-    with client:
+    with _without_dasks_log(), client:
         if not client.nthreads():
             raise EcgError(f"The Dask scheduler at {address} has no workers.")
         try:
@@ -126,3 +127,14 @@ def _on_cluster(
             raise EcgError(f"The Dask scheduler at {address} went away before the end.") from error
         except KilledWorker as error:
             raise EcgError(f"The Dask workers at {address} keep dying on one job.") from error
+
+
+@contextmanager
+def _without_dasks_log() -> Iterator[None]:
+    """Dask logs a traceback for each try to reach a lost scheduler; we say it in one line."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(before)

@@ -39,7 +39,8 @@ def roc_corners(is_af: Mask, p_af: Floats) -> Floats:
 
     if not _has_both(is_af):
         return np.empty((0, 2))
-    return 100 * np.column_stack(roc_curve(is_af, p_af)[:2])
+    corners: Floats = 100 * np.column_stack(roc_curve(is_af, p_af)[:2])
+    return corners
 
 
 def _has_both(is_af: Mask) -> bool:
