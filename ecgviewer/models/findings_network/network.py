@@ -76,7 +76,7 @@ def _convolve(x: Floats, layer: Conv, weight: Floats) -> Floats:
         spans = sliding_window_view(padded, 2 * layer.padding + 1, axis=1)
         taps = spans[:, :: layer.stride, :, :: layer.dilation].swapaxes(2, 3)
         frames = np.ascontiguousarray(taps).reshape(count, -1, layer.kernel * channels)
-        return frames @ weight.reshape(layer.kernel * channels, -1)
+        return np.asarray(frames @ weight.reshape(layer.kernel * channels, -1))
     total: Floats = padded[:, : length : layer.stride] @ weight[0]
     product = np.empty_like(total)
     for tap in range(1, layer.kernel):

@@ -56,7 +56,7 @@ class Trees:
     def _tables(self) -> list[tuple[int, Floats, NDArray[Any]]]:
         """For each feature its cuts, and the leaves that remain by bin and tree; NaN is last."""
         rounds, outputs, leaves = self.arrays["values"].shape
-        mask_type = np.uint32 if leaves <= 32 else np.uint64
+        mask_type: type[np.unsignedinteger[Any]] = np.uint32 if leaves <= 32 else np.uint64
         tables = []
         for feature in np.unique(self.arrays["feature"]) if len(self.arrays["feature"]) else [0]:
             own = self.arrays["feature"] == feature
