@@ -134,3 +134,13 @@ def test_the_flutter_of_record_207_is_not_noise(data):
     leads = [record.signal(name, 0, 90) for name in record.lead_names]
     for chosen in (leads, leads[:1]):
         assert [e.label for e in found(*chosen, fs=record.fs) if e.start < 47 < e.stop] == ["VF"]
+
+
+def test_vf_goes_on_under_artefacts_but_not_into_beats_or_a_flat_line():
+    vf, artefacts = (
+        example("coarse-vf", 15),
+        band_noise(np.random.default_rng(3), 15 * FS, FS, 0.3, 2),
+    )
+    assert seconds(found(np.append(vf, vf + artefacts)), "VF") > 28
+    for after in (example("sinus", 15), 0 * vf):
+        assert seconds(found(np.append(vf, after)), "VF") == pytest.approx(15, abs=1.5)

@@ -20,7 +20,7 @@ from ecgviewer.models.rhythms.inputs import (
 )
 from ecgviewer.models.rhythms.readings import Forward, Reading, cell_of
 from ecgviewer.models.rhythms.spans import likeliest_runs, overlapping, without
-from ecgviewer.signals import Floats, Mask, true_runs
+from ecgviewer.signals import Floats, Indices, Mask, true_runs
 
 _TINY = 1e-4
 # Evidence is in log-odds for each cell or beat, and the costs of a switch are sums of it.
@@ -33,6 +33,10 @@ _UNREADABLE_SHARE = 0.3  # how much of a lead's doubt counts for VF, and as much
 _LEAST_MEAN_VF = 0.62
 _PLAIN_VF_LOG_ODDS = 1.3
 _VF_IN_NOISE = -0.2
+_RECOVERY_WEIGHT = 2.0
+_VF_PERSISTENCE = 0.1
+_VF_PATIENCE = 12.0
+_LONGEST_CARRY_CELLS = 200
 _VF_SNAP_S = 1.5
 
 _NOISE_BIAS = -0.3
@@ -77,12 +81,27 @@ def fibrillation(readings: Sequence[Reading], found: Findings) -> Floats:
         if likeliest[first:end].mean() < _LEAST_MEAN_VF:
             plain = _log_odds(likeliest[first:end]) - _PLAIN_VF_LOG_ODDS
             evidence[first:end] = np.minimum(evidence[first:end], plain)
-    spans = np.minimum(likeliest_runs(evidence, _VF_SWITCH, _VF_EDGE) * CELL_S, found.stop)
+    runs = _carried_on(likeliest_runs(evidence, _VF_SWITCH, _VF_EDGE), states)
+    spans = np.minimum(runs * CELL_S, found.stop)
     if len(found.beats):
         beats = found.times[nearest(found.beats.samples, (spans * found.fs).astype(np.int64))]
         at_edge = (spans == 0) | (spans == found.stop)
         spans = np.where((np.abs(beats - spans) <= _VF_SNAP_S) & ~at_edge, beats, spans)
     return merged_spans(spans[spans[:, 1] > spans[:, 0]])
+
+
+def _carried_on(runs: Indices, states: Floats) -> Indices:
+    """Extend each run of VF through the noise after it, until beats or stillness show."""
+    recovered = (states[:, BEATING] + states[:, STILL]).max(axis=0)
+    going_on = states[:, FIBRILLATING].max(axis=0) - _RECOVERY_WEIGHT * recovered
+    in_contact = (states[:, NOISY] < 1).any(axis=0)
+    going_on += np.where(in_contact, _VF_PERSISTENCE, -_VF_PERSISTENCE)
+    totals = np.append(0, np.cumsum(going_on))
+    for run, limit in zip(runs, [*runs[1:, 0], len(going_on)], strict=False):
+        ahead = totals[run[1] : min(limit, run[1] + _LONGEST_CARRY_CELLS) + 1]
+        given_up = np.maximum.accumulate(ahead) - ahead > _VF_PATIENCE
+        run[1] += ahead[: given_up.argmax() if given_up.any() else None].argmax()
+    return runs
 
 
 def noise(readings: Sequence[Reading], found: Findings) -> Floats:
@@ -148,7 +167,7 @@ def _is_still(states: Floats, start: float, stop: float) -> bool:
 
 def af_evidence(
     readings: Sequence[Reading], found: Findings, network: Forward
-) -> tuple[Floats, Floats, Mask]:
+) -> tuple[Floats, Floats, Indices, Mask]:
     """Return for each beat the log-odds of AF by waveform and by rhythm, and if it is readable."""
     intervals = np.append(np.nan, found.intervals())
     by_rhythm = network(sequence_input(intervals, found.beats.types == "V"))[0]
