@@ -45,7 +45,7 @@ def episodes():
             cells = [f"{score.reference_s:.0f}", f"{score.found_s:.0f}"]
             cells += [f"{share:.1f}" for share in score.by_duration]
             cells += [str(score.reference), *(f"{share:.0f}" for share in score.by_episode)]
-            print(f"| {title}, {len(paths)} | {label} | {' | '.join(cells)} |", flush=True)
+            print(f"| {title}, {len(paths)} | {label} | {' | '.join(cells)} |".replace("nan", ""))
 
 
 def strips():
