@@ -135,7 +135,7 @@ class Chunks:
     def of_record(cls, record: Record, lead: str | None, method: str) -> "Chunks":
         name = record.lead(lead).name
         return cls(
-            lambda first, end: as_signal(record.samples(name, first, end)),
+            lambda first, end: as_signal(record.heart_samples(name, first, end)),
             record.n_samples,
             record.fs,
             method,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecgviewer.beats.candidates import Candidates, find_candidates
 from ecgviewer.beats.conditioning import WORK_RATE, condition
@@ -17,6 +18,7 @@ from ecgviewer.beats.small_animals import shows_small_animal
 from ecgviewer.errors import EcgError
 from ecgviewer.findings import Beats
 from ecgviewer.models.beat_types.classifier import class_probabilities
+from ecgviewer.models.beat_types.conducted import seem_ventricular
 from ecgviewer.models.beat_types.features import network_inputs
 from ecgviewer.models.beat_types.network import CLASSES
 from ecgviewer.models.beat_types.runs import with_whole_runs
@@ -28,6 +30,7 @@ NAME = "beat-types"
 """The name of the model, on its card and for `ecgviewer train --model`."""
 
 _TYPES = np.array(CLASSES[:-1])
+_CONDUCTED_TYPES = 2  # N and S come first
 
 
 def find_beats(
@@ -73,20 +76,19 @@ def find_beats(
     peaks = detect_r_peaks(signals[0], fs, method=detector)
     positions = np.minimum(np.rint(peaks * WORK_RATE / fs).astype(np.int64), x.shape[1] - 1)
     found = find_candidates(x, _missing(signals, fs, x.shape[1]), positions)
-    return _typed(peaks, fs, _probabilities(x, found, model), model)
+    return Beats(peaks, with_whole_runs(peaks / fs, _classified(x, found, model)[1]))
 
 
 def _search(signals: Sequence[Floats], fs: float, x: Floats, model: FindingsModel) -> Beats:
     found = find_candidates(x, _missing(signals, fs, x.shape[1]))
-    probabilities = _probabilities(x, found, model)
-    real = 1 - probabilities[:, -1]
+    real, types = _classified(x, found, model)
     peaks, on_signal = _placed(signals, fs, x, found)
     kept = np.flatnonzero(on_signal & (real > model.card.settings["least_beat_probability"]))
     kept = kept[np.argsort(peaks[kept], kind="stable")]
     # Two candidates on one complex: the less likely goes.
     while len(close := np.flatnonzero(np.diff(peaks[kept]) < MIN_INTERVAL_S * fs)):
         kept = np.delete(kept, close + (real[kept[close]] >= real[kept[close + 1]]))
-    return _typed(peaks[kept], fs, probabilities[kept], model)
+    return Beats(peaks[kept], with_whole_runs(peaks[kept] / fs, types[kept]))
 
 
 def _missing(signals: Sequence[Floats], fs: float, size: int) -> Mask:
@@ -95,17 +97,19 @@ def _missing(signals: Sequence[Floats], fs: float, size: int) -> Mask:
     return np.array([np.isnan(y).take(samples, mode="clip") for y in signals])
 
 
-def _probabilities(x: Floats, found: Candidates, model: FindingsModel) -> Floats:
+def _classified(
+    x: Floats, found: Candidates, model: FindingsModel
+) -> tuple[Floats, NDArray[np.str_]]:
+    """Return the probability that each candidate is a beat, and its type if it is one."""
     if not len(found.positions):
-        return np.empty((0, len(CLASSES)))
+        return np.empty(0), _TYPES[:0]
     inputs = network_inputs(sample_shapes(x, found), found)
-    return class_probabilities(inputs, model.arrays.values())
-
-
-def _typed(peaks: Indices, fs: float, probabilities: Floats, model: FindingsModel) -> Beats:
-    weights = [model.card.settings["type_weights"][name] for name in _TYPES]
-    types = _TYPES[np.argmax(probabilities[:, :-1] * weights, axis=1)]
-    return Beats(peaks, with_whole_runs(peaks / fs, types))
+    probabilities = class_probabilities(inputs, model.arrays.values())
+    scores = probabilities[:, :-1] * [model.card.settings["type_weights"][name] for name in _TYPES]
+    types = _TYPES[scores.argmax(axis=1)]
+    conducted = seem_ventricular(found.positions / WORK_RATE, inputs, types == "V", types == "N")
+    types[conducted] = _TYPES[scores[conducted, :_CONDUCTED_TYPES].argmax(axis=1)]
+    return 1 - probabilities[:, -1], types
 
 
 def _placed(

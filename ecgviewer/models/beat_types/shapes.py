@@ -92,7 +92,7 @@ def sharpness(rows: Floats) -> Floats:
     return length(np.diff(rows)) / length(levelled(rows))
 
 
-def likeness(directions: Any, trust: Any, others: slice = _ALL) -> Any:
+def likeness(directions: Any, trust: Any, others: slice | Indices = _ALL) -> Any:
     """Return the correlation of every beat with the `others`, with leads weighted by `trust`.
 
     `directions` is (…, beat, lead, offset) and `trust` (…, beat, lead), in NumPy or in torch.

@@ -73,7 +73,7 @@ class Fold:
             elif row.data == "ludb":
                 source = sources.by_diagnosis(record, row.path(folder).read_text("latin-1"))
             elif row.data == "cinc2017":
-                source = sources.by_strip_label(record, strip_labels[row.name])
+                source = sources.by_strip_label(record, strip_labels.get(row.name, ""))
             else:
                 source = sources.annotated(record)
             fold.recordings.setdefault(row.data, {})[row.name] = source

@@ -126,6 +126,8 @@ def by_diagnosis(record: Record, header: str) -> Source:
 
 def by_strip_label(record: Record, label: str) -> Source:
     """Take a hand-held strip that is labelled normal ("N") or AF ("A")."""
+    if label not in _IN_STRIP:
+        raise EcgError(f"REFERENCE.csv must label {record.name} N or A, as its version 3 does.")
     return _labelled_whole(record, _IN_STRIP[label])
 
 

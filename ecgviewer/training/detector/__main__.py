@@ -8,9 +8,10 @@ import numpy as np
 
 from ecgviewer.beats.conditioning import WORK_RATE, condition, without_baseline
 from ecgviewer.errors import EcgError
+from ecgviewer.models.learned import bundled_list
 from ecgviewer.records import find_records, read_record
 from ecgviewer.storage import atomic_path
-from ecgviewer.training.dataset import REPORT_FOLD, Entry, list_entries
+from ecgviewer.training.dataset import REPORT_FOLD, Entry, LabelSource, list_entries
 from ecgviewer.training.detector import sources
 from ecgviewer.training.detector.card import write_card
 from ecgviewer.training.detector.examples import Examples
@@ -26,7 +27,12 @@ def _annotated_paths(arguments: argparse.Namespace, *, held_out: bool = False) -
 
 
 def _strip_entries(arguments: argparse.Namespace) -> list[Entry]:
-    entries = [entry for entry in list_entries(arguments.strips) if entry.fold != REPORT_FOLD]
+    entries = list_entries(arguments.strips)
+    # The public download has no table of folds, and dealing new ones would train on fold 0.
+    listed = {line.partition(",")[0] for line in bundled_list().read_text("ascii").splitlines()}
+    if any(entry.name in listed for entry in entries):
+        entries = list_entries(arguments.strips, LabelSource(folds=bundled_list()))
+    entries = [entry for entry in entries if entry.fold != REPORT_FOLD]
     return [
         entry
         for label, most in _MOST_STRIPS.items()
