@@ -49,6 +49,7 @@ def assemble(path: Path, contents: Contents, answers: Answers) -> Record:
 
     main = [c for c in channels if c.is_ecg or c.name == default]
     fs = max(c.fs or 0.0 for c in main)
+    limits.check_extent(0, fs)
     if times is None:
         n_samples = max(round(c.n_samples * fs / (c.fs or fs)) for c in main)
         timestamps = None

@@ -192,3 +192,22 @@ def test_plain_wfdb_needs_no_heavy_library(tmp_path):
     )
     command = [sys.executable, "-c", code, write_wfdb(tmp_path, Y)]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "\n"
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("text", "outcome"),
+    [
+        ("65535,0", "fewer than two samples"),
+        ("n;II\n" + "".join(f"{n};30,5\n" for n in [*range(20), "1e400"]), 21),
+        (f'date,frequency,signal\n2024-01-01 10:00,1e400,"{Y.tolist()}"', "outside the limits"),
+    ],
+    ids=["one row", "infinite counter", "infinite rate"],
+)
+def test_tables_that_fuzzing_found(tmp_path, text, outcome):
+    (path := tmp_path / "a.csv").write_text(text)
+    if isinstance(outcome, int):
+        assert read_record(path, 250).n_samples >= outcome - 1
+    else:
+        with pytest.raises(EcgError, match=outcome):
+            read_record(path)

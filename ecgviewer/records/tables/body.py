@@ -141,7 +141,7 @@ def _clean_block(content: str, lines: list[str], layout: Layout) -> Floats | Non
     if block.shape != (len(lines), len(layout.kinds)):
         return None
     whole = [index for index, kind in enumerate(layout.kinds) if kind == "." and has_commas]
-    return None if (block[:, whole] % 1).any() else block
+    return block if np.array_equal(block[:, whole], np.floor(block[:, whole]), True) else None
 
 
 def _any_block(lines: list[str], layout: Layout) -> tuple[Floats, list[int]]:

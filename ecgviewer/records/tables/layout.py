@@ -142,7 +142,7 @@ def _comma_is_decimal(lines: list[str], head: list[str], notes: list[str]) -> bo
     if len(names) == 2:
         return False
     left, right = np.array(pairs, dtype=np.float64).T
-    if (np.diff(left) > 0).mean() > 0.9:
+    if len(pairs) < 2 or (np.diff(left) > 0).mean() > 0.9:
         return False
     # Digits after a decimal mark jump about, but a second lead moves as smoothly as the first.
     decimal = bool(np.abs(np.diff(right)).mean() >= 0.8 * np.abs(right - right.mean()).mean())
