@@ -4,6 +4,7 @@ A strap or a board samples evenly and sends packets, which the receiving compute
 packet may be late, but the delay then falls again. It stays higher only if samples were lost.
 """
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -77,7 +78,7 @@ def _are_late_by_turns(times: Floats, usual_step: float) -> bool:
     if np.mean(np.abs(steps) < 0.2 * run.step) < 0.1:
         return False  # it was long pauses that made the usual step long
     spread = float(np.std(np.delete(steps, run.after - 1)))
-    return run.jitter < 0.25 * spread * (len(steps) / (1 + len(run.after))) ** 0.5
+    return run.jitter < 0.25 * spread * math.sqrt(len(steps) / (1 + len(run.after)))
 
 
 def _burst_starts(steps: Floats, usual_step: float) -> Indices | None:
