@@ -16,6 +16,7 @@ from ecgviewer.training.episode_scoring import score_episodes
         ("bigeminy", {"bigeminy"}),
         ("trigeminy", {"trigeminy"}),
         ("vt-run", {"VT"}),
+        ("vt", {"VT"}),
         ("vf", {"VF"}),
         ("coarse-vf", {"VF"}),
         ("fine-vf", {"VF"}),

@@ -30,7 +30,8 @@ _SUMMARY = (
 _LIMITS = (
     "For research; not a medical device, and never an alarm.",
     "Trained on adults. It does not apply to children or animals.",
-    "Fast or polymorphic VT may be called VF, and very fine VF may be called noise or a pause.",
+    "Fast or polymorphic VT may be called VF. VF that is very fine, slow or under chest"
+    " compressions is often called noise.",
     "Atrial flutter is not named; with uneven conduction it is often called AF.",
     "AF that lasts only a few seconds, or lies under a paced rhythm, is often missed.",
     "A loose lead that leaves a quiet line, with no jump or hum, looks like asystole.",
