@@ -59,7 +59,9 @@ def _trust(scores: Floats) -> Floats:
 
     def smooth(values: Floats) -> Floats:
         once = uniform_filter1d(values, _TRUST_CELLS, axis=1, mode="reflect")
-        return np.maximum(uniform_filter1d(once, _TRUST_CELLS // 2, axis=1, mode="reflect"), 0)
+        return np.asarray(
+            np.maximum(uniform_filter1d(once, _TRUST_CELLS // 2, axis=1, mode="reflect"), 0)
+        )
 
     p = 0.5 + 0.5 * np.tanh(scores / 2)
     # The flanks of a sure beat are always in doubt, so only the tops count.

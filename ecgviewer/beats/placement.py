@@ -41,7 +41,9 @@ def nearest_peaks(y: Floats, fs: float, x: Floats, rough: Indices, origin: float
     # Of equally high samples, as on a clipped peak, take the one nearest the middle.
     lags = np.arange(-reach, reach + 1)
     order = np.argsort(np.abs(lags), kind="stable")
-    return np.clip(centres + lags[order][np.argmax(heights[:, order], axis=1)], 0, len(y) - 1)
+    return np.asarray(
+        np.clip(centres + lags[order][np.argmax(heights[:, order], axis=1)], 0, len(y) - 1)
+    )
 
 
 def onto_samples(peaks: Indices, y: Floats) -> Indices:

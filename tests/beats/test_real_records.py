@@ -67,3 +67,8 @@ def test_ten_second_strips_keep_their_first_and_last_beat(data):
 def test_a_recorded_lead_off_has_no_beats(data):
     record = read_record(data / "formats" / "bdf" / "multiple_annotation_chans.bdf")
     assert detect_in_record(record).peaks.size == 0
+
+
+def test_a_stream_that_loses_a_sample_now_and_then_keeps_every_interval(data):
+    found = detect_in_record(read_record(data / "cases" / "one_lost_sample_each_600ms.csv"))
+    assert (len(found.peaks), found.gaps.size) == (23, 0)

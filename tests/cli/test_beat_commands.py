@@ -62,3 +62,24 @@ def test_evaluate_without_any_annotation(tmp_path, capsys):
     status, rows, err = run(capsys, "evaluate", "--beats", write_example(tmp_path)[0])
     assert (status, rows) == (1, [])
     assert "No record with reference beats" in err
+
+
+def test_evaluate_scores_the_types_of_beats(tmp_path, capsys):
+    for name in ("ectopy", "sinus"):
+        write_example(tmp_path, name, annotated=True)
+    wide = read_record(tmp_path / "ectopy.hea").annotations.symbols.count("V")
+    status, rows, err = run(capsys, "evaluate", "--beat-types", tmp_path)
+    assert (status, err) == (0, "") and wide
+    assert [(row["record"], row["f1"], int(row["v_beats"]), row["v_f1"]) for row in rows] == [
+        ("ectopy", "100.00", wide, "100.00"),
+        ("sinus", "100.00", 0, ""),
+        ("all", "100.00", wide, "100.00"),
+    ]
+
+
+def test_evaluate_says_which_records_the_model_learned_from(data, capsys):
+    paths = [data / "svdb" / f"{name}.hea" for name in ("802", "812")]
+    _, rows, err = run(capsys, "evaluate", "--beat-types", *paths)
+    assert [row["record"] for row in rows] == ["802", "812", "all", "unseen"]
+    assert rows[3]["v_f1"] == rows[1]["v_f1"]
+    assert "learned from 1 of these 2" in err

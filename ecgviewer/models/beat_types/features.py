@@ -73,7 +73,7 @@ def _waves(shapes: Shapes) -> Floats:
         p_wave / p_size,
         usual_p_wave / p_size,
     ]
-    return np.clip(np.concatenate(parts, axis=2), -_LARGEST_WAVE, _LARGEST_WAVE)
+    return np.asarray(np.clip(np.concatenate(parts, axis=2), -_LARGEST_WAVE, _LARGEST_WAVE))
 
 
 def shape_measures(shapes: Shapes, found: Candidates) -> dict[str, Floats]:

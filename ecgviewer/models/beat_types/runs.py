@@ -30,7 +30,7 @@ def with_whole_runs(times: Floats, types: NDArray[np.str_]) -> NDArray[np.str_]:
     changes = np.abs(np.diff(intervals, prepend=intervals[0])) / cycle
     uneven = median_filter(changes, 3 * _SMOOTHING_BEATS, mode="nearest") > _MOST_UNREST
     for first, end in runs:
-        before = np.median(intervals[first - _BEATS_BEFORE : first])
+        before = float(np.median(intervals[first - _BEATS_BEFORE : first]))
         slowest = min(before / _SUDDEN, _LONGEST_INTERVAL_S)
         if np.median(intervals[first:end]) > slowest:
             continue

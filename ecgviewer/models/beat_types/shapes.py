@@ -169,7 +169,9 @@ def _usual_beats(beats: Floats, centres: Indices, trust: Floats) -> tuple[Floats
 
 def _on_time(intervals: Floats) -> Floats:
     """Return 1 for a beat that ends one of the long `intervals`, and far less for an early one."""
-    return np.minimum(intervals / np.sort(intervals)[int(0.85 * (len(intervals) - 1))], 1) ** 4
+    return np.asarray(
+        np.minimum(intervals / np.sort(intervals)[int(0.85 * (len(intervals) - 1))], 1) ** 4
+    )
 
 
 def _share_of_all(complexes: Floats, trust: Floats, on_time: Floats) -> Floats:

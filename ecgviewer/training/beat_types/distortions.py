@@ -54,8 +54,8 @@ class Distorter:
         return self.rng.random() < p
 
     def _noise(self, size: int) -> Floats:
-        track = self.noises[self.rng.integers(len(self.noises))]
-        return track.take(self.rng.integers(len(track)) + np.arange(size), mode="wrap")
+        track = self.noises[int(self.rng.integers(len(self.noises)))]
+        return np.asarray(track.take(self.rng.integers(len(track)) + np.arange(size), mode="wrap"))
 
     def _lead(self, x: Floats, roughness: int) -> Floats:
         rng, size = self.rng, len(x)

@@ -66,8 +66,8 @@ def _batch(folds: Sequence[Examples], rng: np.random.Generator) -> tuple[Inputs,
     for index in rng.integers(len(folds), size=PASSAGES_A_STEP):
         fold = folds[index]
         first = rng.integers(len(fold) - PASSAGE_BEATS)
-        parts = (*fold.inputs, fold.allowed, fold.recording)
-        rows.append([part[first : first + PASSAGE_BEATS] for part in parts])
+        columns = (*fold.inputs, fold.allowed, fold.recording)
+        rows.append([part[first : first + PASSAGE_BEATS] for part in columns])
     *parts, allowed, recording = (torch.from_numpy(np.stack(p)) for p in zip(*rows, strict=True))
     inputs = Inputs(*(part.float() for part in parts))
     for trust in inputs.trust:

@@ -56,7 +56,7 @@ class Donor:
             row *= np.clip(np.minimum(_LAGS - onset, end - _LAGS) / 6, 0, 1)
         shapes = directions(rows.reshape(len(rows), -1))
         alike = shapes @ shapes.T > 0.9
-        return rows[alike[alike.sum(axis=1).argmax()]]
+        return np.asarray(rows[alike[alike.sum(axis=1).argmax()]])
 
 
 def spliced(
@@ -69,7 +69,7 @@ def spliced(
     """Give `rhythm` a signal, with beats from one of the `usual` and some `ventricular` donors."""
 
     def wide() -> Floats:
-        donor = ventricular[rng.integers(len(ventricular))]
+        donor = ventricular[int(rng.integers(len(ventricular)))]
         rows = _drawn(rng, wide=True) if rng.random() < _DRAWN_SHARE else donor.family(rng)
         rows = _stretched(np.einsum("ij,bjk->bik", _mixture(rng), rows), rng.uniform(0.9, 1.25))
         sizes = np.ptp(rows[0], axis=1, keepdims=True) + 1e-6
@@ -79,7 +79,7 @@ def spliced(
         share = rng.uniform(least, most)
         return np.asarray((1 - share) * complexes + share * wide().mean(axis=0))
 
-    donor = usual[rng.integers(len(usual))]
+    donor = usual[int(rng.integers(len(usual)))]
     own = _drawn(rng, wide=False) if rng.random() < _DRAWN_SHARE else donor.family(rng)
     if rng.random() < 0.5:
         own = np.einsum("ij,bjk->bik", _mixture(rng), own)

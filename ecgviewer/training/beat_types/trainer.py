@@ -46,6 +46,7 @@ _LIMITS = [
     "It learned from adults. A small animal's beats are all typed Q.",
     "S is the least certain type: a long run of S beats can read as N, and sinus arrhythmia as S.",
     "Where every beat is wide and fast, bundle branch block and VT can be taken for each other.",
+    "A ventricular run whose complex resembles the patient's normal one can be typed N or S.",
     "It learned from few paced patients, and can type paced beats N or V.",
     "Fusion beats are typed N or V.",
 ]
@@ -69,7 +70,8 @@ def train(data_folder: Path, output: Path, *, epochs: int | None = None, seed: i
     make_folder(output)
     names = sorted({row.fold for row in rows} - {REPORTING})
     noises = noise_tracks(data_folder, np.random.default_rng(seed))
-    examples, learned = {}, {}
+    examples = {}
+    learned: dict[str, str] = {}
     for name in tqdm(names, "Making examples", unit="fold", disable=None):
         fold = Fold.read(data_folder, [row for row in rows if row.fold == name])
         distort = Distorter(noises, np.random.default_rng([seed, int(name)]))
