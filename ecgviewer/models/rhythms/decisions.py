@@ -167,7 +167,7 @@ def _is_still(states: Floats, start: float, stop: float) -> bool:
 
 def af_evidence(
     readings: Sequence[Reading], found: Findings, network: Forward
-) -> tuple[Floats, Floats, Indices, Mask]:
+) -> tuple[Floats, Floats, Mask]:
     """Return for each beat the log-odds of AF by waveform and by rhythm, and if it is readable."""
     intervals = np.append(np.nan, found.intervals())
     by_rhythm = network(sequence_input(intervals, found.beats.types == "V"))[0]
