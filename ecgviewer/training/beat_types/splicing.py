@@ -84,8 +84,8 @@ def spliced(
     if rng.random() < 0.5:
         own = np.einsum("ij,bjk->bik", _mixture(rng), own)
         own /= np.ptp(own[0], axis=1, keepdims=True) + 0.1
-    p_waves, complexes = np.asarray(own * _ATRIAL), np.asarray(own * (1 - _ATRIAL))
-    p_waves = np.roll(p_waves, -int(rng.integers(5)), axis=2)
+    complexes: Floats = own * (1 - _ATRIAL)
+    p_waves = np.roll(own * _ATRIAL, -int(rng.integers(5)), axis=2)
     # A bundle branch block, but never a fast one: in doubt, a wide tachycardia must read as VT.
     if rng.random() < 0.22 and np.median(np.diff(rhythm.times)) > _FAST_S:
         stretch = rng.uniform(1.2, 1.7)
