@@ -40,7 +40,7 @@ silently() {
     printf '@chcp 65001 >nul\r\n@%s\r\n@exit %%errorlevel%%\r\n' "$1" >"$drive/silently.bat"
     wine cmd /c 'C:\silently.bat'
 }
-install() { silently "start /wait C:\\setup.exe /S /D=$folder"; }
+install() { silently "start /wait C:\\ecgviewer-setup.exe /S /D=$folder"; }
 uninstall() {
     cp "$installed/uninstall.exe" "$drive/" # as it does itself, but then nobody could wait for it
     silently "start /wait C:\\uninstall.exe /S _?=$folder"
@@ -81,8 +81,8 @@ stage_pack() {
     (cd "$project/packaging" && ../.venv/bin/python -c '
 import sys, pathlib, installers
 installers.compile_nsis(*map(pathlib.Path, sys.argv[1:]))' \
-        "$drive/project/dist/ecgviewer" "$drive/project/build/ecgviewer.ico" "$drive/setup.exe")
-    du -sm --apparent-size "$drive/project/dist/ecgviewer" "$drive/setup.exe"
+        "$drive/project/dist/ecgviewer" "$drive/project/build/ecgviewer.ico" "$drive/ecgviewer-setup.exe")
+    du -sm --apparent-size "$drive/project/dist/ecgviewer" "$drive/ecgviewer-setup.exe"
 }
 
 stage_use() {

@@ -10,7 +10,7 @@ def test_the_self_test_passes_and_leaves_the_users_folders_alone(home):
     command = [sys.executable, "-m", "ecgviewer", "self-test"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert [line.split()[0] for line in done.stdout.splitlines()] == ["ok"] * 6 + ["Self-test"]
+    assert [line.split()[0] for line in done.stdout.splitlines()] == ["ok"] * 8 + ["Self-test"]
     assert not list(home.iterdir())
 
 
