@@ -23,7 +23,7 @@ class ReferenceTable:
         self._shell, self._changed = shell, changed
         self._reader = shell.worker("label table", per_record=False)
         self.action = shell.add_action(
-            "File", "Read &labels from a table…", self._browse, section="import",
+            "File", "Read la&bels from a table…", self._browse, section="import",
             needs_record=False, tip="Take the listed records' reference labels from any table",
         )  # fmt: skip
 

@@ -76,7 +76,7 @@ class Exporter:
             shell.add_action(_MENU, text, ask, shortcut=key, section="beats")
         shell.add_action(
             _MENU,
-            "Si&gnal as EDF+, WFDB or CSV…",
+            "&Signal as EDF+, WFDB or CSV…",
             lambda: SignalDialog(shell, self._ask_for_signal).open(),
             shortcut="Ctrl+S",
             section="arrays",
@@ -89,7 +89,7 @@ class Exporter:
             shell.add_action(_MENU, text, ask, section="arrays")
         shell.add_action(
             "File",
-            "&Print…",
+            "Pr&int…",
             lambda: ReportDialog(shell, self._ask_for_printer, to_print=True).open(),
             shortcut="Ctrl+P",
             section="export",

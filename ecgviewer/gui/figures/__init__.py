@@ -24,7 +24,7 @@ class Figures:
         )
         shell.add_action(
             "Spectra",
-            "Swee&p…",
+            "Sweep…",
             self.show_sweep,
             shortcut="Ctrl+Shift+S",
             section="compare",

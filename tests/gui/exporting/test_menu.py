@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import edfio
 import numpy as np
@@ -8,9 +9,10 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QImage
 from PyQt6.QtPrintSupport import QPrintDialog
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QFileDialog, QLabel, QLineEdit
+from PyQt6.QtWidgets import QFileDialog, QLabel, QLineEdit, QTextBrowser
 
 from ecgviewer import __version__, review
+from ecgviewer.gui import manual
 from ecgviewer.gui.about import AboutDialog
 from ecgviewer.gui.exporting.dialogs import ReportChoices, ReportDialog, SignalDialog
 from ecgviewer.gui.faults import log_path
@@ -162,3 +164,16 @@ def test_corrections_reach_the_holter_report_the_printer_and_the_files(window, t
         pytest.approx(run.start - 4)
     ]
     assert not window.banner.messages
+
+
+@pytest.mark.features("about")
+def test_the_manual_opens_from_disk(window, tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.setattr(manual, "resource_dir", lambda: tmp_path / "resources")
+    monkeypatch.setattr(manual.QDesktopServices, "openUrl", lambda url: not opened.append(url))
+    for page in ("docs/index.md", "resources/manual/index.html"):
+        (tmp_path / page).parent.mkdir(parents=True)
+        (tmp_path / page).write_text("# Start here")
+        action(window, "Manual").trigger()
+    assert window.findChild(QTextBrowser).toPlainText() == "Start here"
+    assert [Path(url.toLocalFile()) for url in opened] == [tmp_path / page]
