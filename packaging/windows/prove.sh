@@ -35,15 +35,12 @@ installed=$drive/Prüfung\ 心電図/ECG\ Viewer
 records=$drive/Záznamy\ Dvořák
 
 ecgviewer() { wine "$folder\\ecgviewer.exe" "$@"; }
-# NSIS takes the rest of its command line for the folder, and no quotes, so cmd has to pass it on.
-silently() {
-    printf '@chcp 65001 >nul\r\n@%s\r\n@exit %%errorlevel%%\r\n' "$1" >"$drive/silently.bat"
-    wine cmd /c 'C:\silently.bat'
-}
-install() { silently "start /wait C:\\ecgviewer-setup.exe /S /D=$folder"; }
+# NSIS takes the rest of its command line for the folder, without quotes. Wine would add them.
+silently() { python -c 'import subprocess, sys; sys.exit(subprocess.call(sys.argv[1]))' "$1"; }
+install() { silently "C:\\ecgviewer-setup.exe /S /D=$folder"; }
 uninstall() {
     cp "$installed/uninstall.exe" "$drive/" # as it does itself, but then nobody could wait for it
-    silently "start /wait C:\\uninstall.exe /S _?=$folder"
+    silently "C:\\uninstall.exe /S _?=$folder"
 }
 listing() { (cd "$installed" && find . -type f -printf '%p %s\n' | sort); }
 registered() { wine reg query "HKCU\\Software\\$1" >/dev/null 2>&1; }
