@@ -16,6 +16,7 @@ def load_bundled_font() -> None:
     """
     without_fonts = not QFontDatabase.families()
     for path in sorted((resource_dir() / "fonts").glob("*.ttf")):
-        QFontDatabase.addApplicationFont(str(path))
+        # Not by its path: on Windows, FreeType cannot open one that is not ASCII.
+        QFontDatabase.addApplicationFontFromData(path.read_bytes())
     if without_fonts:
         QApplication.setFont(QFont(FAMILY, QApplication.font().pointSize()))

@@ -46,7 +46,7 @@ def test_a_name_outside_the_code_page_is_escaped(file):
 def test_a_full_log_folder_and_a_system_without_fonts_do_not_spoil_an_export(file, home, tmp_path):
     (home / "log").mkdir()
     (home / "log/ecgviewer.log").symlink_to("/dev/full")
-    (tmp_path / "fonts.conf").write_text("<fontconfig></fontconfig>")
+    (tmp_path / "fonts.conf").write_text("<fontconfig/>")
     no_fonts = {"FONTCONFIG_FILE": str(tmp_path / "fonts.conf")}
     line = 'export "$1" -o "$2" --method fourierks --without summary'
     result = shell(line, file, tmp_path / "a.pdf", **no_fonts)
