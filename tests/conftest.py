@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,16 @@ def data():
         reason = f"no real recordings at {DATA}; set ECGVIEWER_TEST_DATA"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     return DATA
+
+
+@pytest.fixture(scope="session")
+def qapp(qapp):
+    """pytest-qt's application, with a font also on Windows, whose off-screen platform has none."""
+    if sys.platform == "win32":
+        from ecgviewer.gui.fonts import load_bundled_font
+
+        load_bundled_font()
+    return qapp
 
 
 @pytest.fixture(autouse=True)

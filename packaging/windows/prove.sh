@@ -136,7 +136,10 @@ stage_use() {
 }
 
 stage_test() {
-    python -m pytest -q -n 2 --dist loadfile --tb=short ${PYTEST_ADDOPTS:-} | tee "$results/tests.txt"
+    # Under Wine, the test with a Dask cluster never ends. PYTEST_ADDOPTS can choose some tests.
+    # shellcheck disable=SC2086
+    python -m pytest -q -n 2 --dist loadfile --tb=short -k "not loopback_cluster" ${PYTEST_ADDOPTS:-} |
+        tee "$results/tests.txt"
 }
 
 mkdir -p "$results" "$work/screen"

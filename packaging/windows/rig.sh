@@ -88,7 +88,7 @@ install_packages() {
     pip wheel --no-deps --wheel-dir "$downloads/built" --constraint "${pins[0]}" docopt
     # Without --no-deps, pip would follow Linux's dependencies, such as NVIDIA's libraries.
     pip install "${for_windows[@]}" --no-compile --find-links "$downloads/built" \
-        --target "$packages" -r "${pins[0]}" -r "${pins[1]}" pefile pywin32-ctypes
+        --target "$packages" -r "${pins[0]}" -r "${pins[1]}" pefile pip pywin32-ctypes
     printf '%s\n' 'C:\project' >"$packages/ecgviewer.pth"
 
     # Qt imports Windows' ICU, which Wine lacks. It is used only for legacy encodings.

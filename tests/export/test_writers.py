@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from ecgviewer.export.targets import export_path
 from ecgviewer.records.simulated.examples import simulated_record
 from tests.gui.synthetic import record_of, write_wfdb
 
+TOO_LONG = "too long" if os.name == "posix" else "Cannot write"  # Windows has other words for it
 BEATS = np.array([0, 7, 1031, 5000, 3_000_000])  # steps above 1023 need WFDB's long form
 
 
@@ -86,7 +88,10 @@ def test_a_stretch_equals_those_columns_of_the_whole_lead(tmp_path):
 @pytest.mark.parametrize("name", ["mine.hea", "mine.dat", "mine.atr", "link", "twin", "other.dat"])
 def test_no_file_of_a_record_is_replaced(tmp_path, record, name):
     write_wfdb(tmp_path, "other", np.zeros(10))
-    (tmp_path / "link").symlink_to("mine.dat")
+    with suppress(OSError):  # on Windows that takes a privilege
+        (tmp_path / "link").symlink_to("mine.dat")
+    if name == "link" and not (tmp_path / name).exists():
+        pytest.skip("this system makes no symbolic links")
     os.link(tmp_path / "mine.dat", tmp_path / "twin")
     before = contents(tmp_path)
     with pytest.raises(EcgError, match="belongs to"):
@@ -106,7 +111,7 @@ def test_a_failed_export_leaves_the_old_file_and_nothing_else(tmp_path, record, 
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("nowhere/b.csv", "no folder"), (".", "a folder"), ("x" * 300, "too long")]
+    ("name", "cause"), [("nowhere/b.csv", "no folder"), (".", "a folder"), ("x" * 300, TOO_LONG)]
 )
 def test_an_impossible_place_is_named(tmp_path, record, name, cause):
     with pytest.raises(EcgError, match=cause):

@@ -146,7 +146,10 @@ from ecgviewer.records.simulated.examples import simulated_record
 assert "torch" not in sys.modules
 ecgviewer.classify(simulated_record("af").signal(), 300)
 assert "PyQt6" not in sys.modules
-print(sum(pool["user_api"] == "openmp" for pool in threadpoolctl.threadpool_info()))
+pools = threadpoolctl.threadpool_info()
+paths = [pool["filepath"] for pool in pools if pool["user_api"] == "openmp"]
+print(sum("stubs" not in path for path in paths))  # Windows' torch also loads a library of stubs
+print(paths, file=sys.stderr)
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert result.stdout.strip() == "1", result.stderr

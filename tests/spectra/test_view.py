@@ -1,5 +1,6 @@
 """Views with their margins, their pictures, and the scripts that reproduce them."""
 
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -138,7 +139,7 @@ def assert_reproduced(requests):
 
 
 def test_the_script_supplies_the_answers_that_the_file_was_opened_with(tmp_path):
-    path = tmp_path / 'it\'s "odd" ü.csv'
+    path = tmp_path / ("it's odd ü.csv" if sys.platform == "win32" else 'it\'s "odd" ü.csv')
     np.savetxt(path, 1000 * pulses(30, 130) - 700, "%d")
     record = read_record(path, 130, unit="uV")
     assert_reproduced([request(record, 11.1, 17, method, lam=3) for method in METHODS])

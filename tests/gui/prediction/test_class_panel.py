@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 from dataclasses import replace
 
@@ -29,12 +30,15 @@ def panel(window):
     return window.features["prediction"].panel
 
 
+MARKUP = "<b>mine" if os.name == "posix" else "(b)mine"  # Windows allows no < in a name
+
+
 def strip(name="af"):
     return simulated_record(name, duration=12)
 
 
 def own_model(tmp_path, **changes):
-    folder = shutil.copytree(model_folder("features"), tmp_path / "<b>mine")
+    folder = shutil.copytree(model_folder("features"), tmp_path / MARKUP)
     card = json.loads((folder / "card.json").read_text(encoding="utf-8"))
     (folder / "card.json").write_text(json.dumps(card | changes), encoding="utf-8")
     return folder
@@ -152,7 +156,7 @@ def test_a_model_of_ones_own(window, panel, tmp_path, make_window):
 
     choose_folder(window, folder)
     assert window.state.prediction.value == classify_record(record, model=folder)
-    assert (panel.headline.text(), panel.model_button.text()) == ("Too noisy", "<b>mine")
+    assert (panel.headline.text(), panel.model_button.text()) == ("Too noisy", MARKUP)
     window.close()
     shutil.rmtree(folder)
     again = make_window("prediction")
