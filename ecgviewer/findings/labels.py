@@ -61,13 +61,14 @@ def _by_wfdb(labels: dict[str, Label]) -> dict[str, str]:
     }
 
 
-_BEAT_OF_SYMBOL = _by_wfdb(BEAT_TYPES)
+TYPE_OF_SYMBOL = _by_wfdb(BEAT_TYPES)
+"""The type of each WFDB beat symbol that we know."""
 _EPISODE_OF_RHYTHM = _by_wfdb(EPISODE_LABELS)
 
 
 def beat_type_of(symbol: str) -> str:
     """Return the type ("N", "S", "V" or "Q") of a WFDB beat `symbol`; "Q" if it is unknown."""
-    return _BEAT_OF_SYMBOL.get(symbol, "Q")
+    return TYPE_OF_SYMBOL.get(symbol, "Q")
 
 
 def episode_label_of(rhythm: str) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ecgviewer.errors import EcgError
 from ecgviewer.findings import BEAT_TYPES, EPISODE_LABELS, Beats, Episode, episode_label_of
+from ecgviewer.findings.labels import TYPE_OF_SYMBOL
 from ecgviewer.records import Record
 from ecgviewer.records.decoding import decode
 from ecgviewer.records.limits import read_whole
@@ -26,9 +27,6 @@ _HEADINGS = {
     "label": ("label", "type", "symbol", "description"),
     "kind": ("kind",),
     "text": ("text", "note"),
-}
-_TYPE_OF_SYMBOL = {
-    code: label.name for label in BEAT_TYPES.values() for code in (label.wfdb, *label.also_wfdb)
 }
 _LABEL_OF_WORD = {name.casefold(): name for name in EPISODE_LABELS}
 # A time is rounded when it is written, and may then lie just past the record's end.
@@ -90,11 +88,11 @@ def _finding(row: Mapping[str, str], record: Record) -> Episode | tuple[int, str
     if not 0 <= start <= stop <= record.duration + _OVERHANG_S:
         raise EcgError(f"its times do not lie in order within 0 to {record.duration:g} s")
     label, kind = _text(row.get("label", "")).strip(), row.get("kind", "").strip().casefold()
-    if kind == "beat" or (not kind and start == stop and label in ("", *_TYPE_OF_SYMBOL)):
-        if label and label not in _TYPE_OF_SYMBOL:
+    if kind == "beat" or (not kind and start == stop and label in ("", *TYPE_OF_SYMBOL)):
+        if label and label not in TYPE_OF_SYMBOL:
             raise EcgError(f"{label!r} is no type of beat; use {', '.join(BEAT_TYPES)}")
         sample = min(round(start * record.fs), record.n_samples - 1)
-        return sample, _TYPE_OF_SYMBOL.get(label, UNTYPED)
+        return sample, TYPE_OF_SYMBOL.get(label, UNTYPED)
     if not label:
         raise EcgError("an episode needs a label")
     start, stop = min(start, record.duration), min(stop, record.duration)
